@@ -1,0 +1,21 @@
+import { defineConfig } from 'vitest/config';
+
+const project = (name, test) => ({ extends: true, test: { name, ...test } });
+const database = { globalSetup: 'test/support/global-setup.ts' };
+
+export default defineConfig({
+  ssr: { resolve: { conditions: ['tallystick-source', 'node'] } },
+  test: {
+    setupFiles: 'test/support/seed-properties.ts',
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    maxWorkers: 2,
+    projects: [
+      project('unit', { include: ['{apps,libs}/**/*.test.{ts,tsx}'] }),
+      project('service', { include: ['test/{service,faults}/**/*.test.ts'], ...database }),
+      project('system', { include: ['test/system/**/*.test.ts'], ...database }),
+      project('outside', { include: ['test/outside/**/*.test.ts'], ...database }),
+      project('browser', { include: ['test/browser/**/*.test.ts'], ...database }),
+    ],
+  },
+});
