@@ -1,0 +1,37 @@
+export type Json = null | boolean | number | string | Json[] | JsonObject;
+export interface JsonObject {
+  [name: string]: Json | undefined;
+}
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+// eslint-disable-next-line no-control-regex -- these are the characters that JSON escapes
+const NEEDS_ESCAPE = /["\\\x00-\x1f\ud800-\udfff]/;
+
+function quote(text: string): string {
+  return NEEDS_ESCAPE.test(text) ? JSON.stringify(text) : `"${text}"`;
+}
+
+/** RFC 8785 canonical JSON. Members that are `undefined` are left out; any other value that JSON lacks throws. */
+export function canonicalize(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  if (Array.isArray(value)) {
+    let items = '';
+    for (const item of value) items += items ? `,${canonicalize(item)}` : canonicalize(item);
+    return `[${items}]`;
+  }
+  if (isObject(value)) {
+    let members = '';
+    for (const name of Object.keys(value).sort()) {
+      const member = value[name];
+      if (member !== undefined) members += `${members ? ',' : ''}${quote(name)}:${canonicalize(member)}`;
+    }
+    return `{${members}}`;
+  }
+  if (value === null || typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value))) {
+    return String(value);
+  }
+  throw new TypeError('The value has no JSON form');
+}
