@@ -1,0 +1,71 @@
+export type Json = null | boolean | number | string | Json[] | JsonObject;
+export interface JsonObject {
+  [name: string]: Json | undefined;
+}
+
+/** From least to most severe. */
+export const SEVERITIES = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'unknown'] as const;
+export const OUTCOMES = ['success', 'failure', 'denied'] as const;
+
+export type Severity = (typeof SEVERITIES)[number];
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** Actions with this prefix are the service's own records. */
+export const RESERVED_PREFIX = 'tallystick.';
+
+export const LIMITS = {
+  eventBytes: 256 * 1024,
+  depth: 64,
+  idCharacters: 512,
+  requestEvents: 1000,
+  requestBytes: 10 * 1024 * 1024,
+} as const;
+
+/** An actor or a target. Members other than `id` are kept as they were sent. */
+export interface Party extends JsonObject {
+  id?: string | null;
+}
+
+/** An event after normalisation and before the defaults: what its sender said, in one spelling. */
+export interface SentEvent {
+  action: string;
+  id?: string;
+  occurredAt?: string;
+  outcome?: Outcome;
+  severity?: Severity;
+  service?: string;
+  tags?: string[];
+  actor?: Party;
+  targets?: Party[];
+  message?: string;
+  changes?: JsonObject;
+  context?: JsonObject;
+  metadata?: Json;
+}
+
+/** An event as the log holds it. */
+export interface AuditEvent extends SentEvent {
+  occurredAt: string;
+  severity: Severity;
+  /** Only in the service's purge and erase records. */
+  warrant?: string;
+}
+
+export function withDefaults<T extends SentEvent>(event: T, receivedAt: string): T & AuditEvent {
+  return { ...event, occurredAt: event.occurredAt ?? receivedAt, severity: event.severity ?? 'info' };
+}
+
+/** The id of an actor or target, or a member of `context`, as the text that a filter compares. */
+export function idText(value: unknown): string | undefined {
+  if (typeof value === 'string') return value;
+  return typeof value === 'number' ? String(value) : undefined;
+}
+
+export function targetIds(event: Pick<SentEvent, 'targets'>): string[] {
+  const ids: string[] = [];
+  for (const target of event.targets ?? []) {
+    const id = idText(target.id);
+    if (id !== undefined) ids.push(id);
+  }
+  return ids;
+}

@@ -1,0 +1,53 @@
+import { EventError, type EventErrorCode, type EventIssue } from './errors.js';
+import { LIMITS, type SentEvent } from './event.js';
+import { parseJson, splitJsonArray } from './json-text.js';
+import { normaliseEvent } from './normalise.js';
+
+const MAX_ISSUES = 100;
+
+function isTooLarge(text: string): boolean {
+  if (text.length * 3 <= LIMITS.eventBytes) return false;
+  return text.length > LIMITS.eventBytes || new TextEncoder().encode(text).length > LIMITS.eventBytes;
+}
+
+/** One event from its JSON text, within the limits. Throws `EventError`. */
+export function parseEvent(text: string): SentEvent {
+  if (isTooLarge(text) && isTooLarge(text.trim())) {
+    throw EventError.of('too_large', `is larger than ${LIMITS.eventBytes / 1024} KiB`);
+  }
+  return normaliseEvent(parseJson(text));
+}
+
+function parseEach(texts: Iterable<string>): SentEvent[] {
+  const events: SentEvent[] = [];
+  const issues: EventIssue[] = [];
+  let code: EventErrorCode | undefined;
+  let index = 0;
+  for (const text of texts) {
+    if (index === LIMITS.requestEvents) {
+      throw EventError.of('too_large', `holds more than ${LIMITS.requestEvents} events: send it in several requests`);
+    }
+    try {
+      events.push(parseEvent(text));
+    } catch (error) {
+      if (!(error instanceof EventError)) throw error;
+      code ??= error.code;
+      if (issues.length < MAX_ISSUES) issues.push(...error.issues.map((issue) => ({ index, ...issue })));
+    }
+    index++;
+  }
+  if (code) throw new EventError(code, issues);
+  if (index === 0) throw EventError.of('invalid_event', 'holds no events');
+  return events;
+}
+
+function* nonBlankLines(text: string): Generator<string> {
+  for (const [line] of text.matchAll(/\S[^\n]*/g)) yield line;
+}
+
+/** The events of a request's body, all or none. An array and NDJSON are batches, even of one event. */
+export function parseEvents(text: string, format: 'json' | 'ndjson'): { batch: boolean; events: SentEvent[] } {
+  if (format === 'ndjson') return { batch: true, events: parseEach(nonBlankLines(text)) };
+  if (/^\s*\[/.test(text)) return { batch: true, events: parseEach(splitJsonArray(text)) };
+  return { batch: false, events: [parseEvent(text)] };
+}

@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { LIMITS, OUTCOMES, RESERVED_PREFIX, SEVERITIES } from './event.js';
+
+const { idCharacters } = LIMITS;
+const TOO_LONG = `must be at most ${idCharacters} characters`;
+
+// The limit counts characters, and `length` counts an emoji as two.
+const fits = (text: string) =>
+  text.length <= idCharacters || (text.length <= 2 * idCharacters && Array.from(text).length <= idCharacters);
+
+const text = z.string('must be a string');
+const shortText = text.refine(fits, TOO_LONG).meta({ maxLength: idCharacters });
+const id = z.union([shortText, z.number()], `must be a number, or a string of at most ${idCharacters} characters`);
+const label = z.union([text, z.number()], 'must be a string');
+const anyOf = (words: readonly string[]) =>
+  text.refine((word) => words.includes(word.toLowerCase()), `must be one of ${words.join(', ')}`);
+const described = (description: string) => z.unknown().optional().meta({ description });
+
+const party = z.union(
+  [
+    z.looseObject({
+      id: id.nullish(),
+      type: described('Such as user, service or document.'),
+      name: described('A name to show.'),
+    }),
+    id,
+  ],
+  `must be an id, or an object whose id is a number or a string of at most ${idCharacters} characters`,
+);
+
+/** Every shape that an event may be sent in. `normaliseEvent` reduces them to one. */
+export const eventSchema = z
+  .strictObject(
+    {
+      action: z
+        .string('is required, as a string such as document.shared')
+        .refine((action) => action.trim() !== '', 'must not be empty')
+        .refine(fits, TOO_LONG)
+        .refine(
+          (action) => !action.startsWith(RESERVED_PREFIX),
+          `must not begin with "${RESERVED_PREFIX}", which is reserved for the service's own records`,
+        )
+        .meta({ maxLength: idCharacters }),
+      id: id
+        .refine((value) => value !== '', 'must not be empty')
+        .nullish()
+        .meta({ description: 'Makes a retry safe: the same id and content give the first receipt.' }),
+      occurredAt: z
+        .union([z.string(), z.number()], 'must be a time, as a string or a number')
+        .nullish()
+        .meta({ description: 'RFC 3339 with a zone, or epoch seconds or milliseconds. Default: when received.' }),
+      outcome: anyOf(OUTCOMES)
+        .nullish()
+        .meta({ description: `${OUTCOMES.join(', ')}, in any letter case.` }),
+      severity: anyOf([...SEVERITIES, 'warning'])
+        .nullish()
+        .meta({ description: `${SEVERITIES.join(', ')}, in any letter case. Default: info.` }),
+      service: text.nullish(),
+      tags: z.union([z.array(label), label], 'must be a list of strings').nullish(),
+      actor: party.nullish(),
+      targets: z
+        .union(
+          [z.array(party), party],
+          `must be a list of ids or objects, with ids of at most ${idCharacters} characters`,
+        )
+        .nullish(),
+      message: text.nullish(),
+      changes: z
+        .looseObject({}, 'must be an object such as { "role": { "from": "viewer", "to": "admin" } }')
+        .nullish()
+        .meta({ description: '{ from, to } for each field that changed.' }),
+      context: z
+        .looseObject({}, 'must be an object')
+        .nullish()
+        .meta({ description: 'ip, userAgent, requestId, traceId, sessionId, and any others.' }),
+      metadata: described('Any JSON.'),
+    },
+    'must be a JSON object',
+  )
+  .meta({
+    id: 'EventInput',
+    example: { action: 'document.shared', actor: { id: 'u_17' }, targets: [{ id: 'doc_4', type: 'document' }] },
+  });
+
+export type EventShape = z.infer<typeof eventSchema>;

@@ -1,0 +1,66 @@
+const DATE_TIME =
+  /^(\d{4})-(\d\d)-(\d\d)[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:(Z|UTC|GMT)?(?:([-+\u2212])(\d\d?)(?::?(\d\d))?)?)$/i;
+
+// A digit string is read as an epoch time only at lengths that no compact date (20260901, 20260901100000) has.
+const EPOCH_TEXT = /^(?:\d{9,10}|\d{13})(?:\.\d+)?$/;
+
+/** As seconds this is the year 5138, and as milliseconds 1973, so real times fall clearly on one side. */
+const FIRST_EPOCH_MILLISECONDS = 1e11;
+
+const UNREADABLE = 'must be an RFC 3339 time such as 2026-09-01T10:00:00Z, or epoch seconds or milliseconds';
+
+/** The message completes a sentence that begins with the member's name. */
+export class TimeError extends Error {}
+
+function format(epochSeconds: number, fraction: string, leap = false): string {
+  const date = new Date(epochSeconds * 1000);
+  const year = date.getUTCFullYear();
+  if (!(year >= 0 && year <= 9999)) throw new TimeError('must be between the years 0 and 9999');
+  const whole = leap ? `${date.toISOString().slice(0, 17)}60` : date.toISOString().slice(0, 19);
+  return fraction ? `${whole}.${fraction.slice(0, 9)}Z` : `${whole}Z`;
+}
+
+function fromEpoch(digits: string): string {
+  const [, whole, fraction = ''] = /^(\d+)(?:\.(\d+))?$/.exec(digits) ?? [];
+  if (whole === undefined) throw new TimeError(UNREADABLE);
+  return Number(whole) < FIRST_EPOCH_MILLISECONDS
+    ? format(Number(whole), fraction)
+    : format(Number(whole.slice(0, -3)), whole.slice(-3) + fraction);
+}
+
+function daysInMonth(year: number, month: number): number {
+  if (month !== 2) return [4, 6, 9, 11].includes(month) ? 30 : 31;
+  return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
+}
+
+/** A time in UTC, with the fraction digits that were given, up to nine. Throws `TimeError`. */
+export function normaliseTime(value: string | number): string {
+  if (typeof value === 'number') return fromEpoch(String(value));
+  const text = value.trim();
+  const match = DATE_TIME.exec(text);
+  if (!match && EPOCH_TEXT.test(text)) return fromEpoch(text);
+  if (!match) throw new TimeError(UNREADABLE);
+
+  const [, year = '', month = '', day = '', hour = '', minute = '', second = '00', fraction = '', utc, sign] = match;
+  const [offsetHours, offsetMinutes] = [Number(match[10] ?? 0), Number(match[11] ?? 0)];
+  if (!utc && !sign) {
+    throw new TimeError(
+      'has no time zone, so it could mean any of several instants: add Z or an offset such as +02:00',
+    );
+  }
+  const dateExists = month >= '01' && month <= '12' && day >= '01' && +day <= daysInMonth(+year, +month);
+  if (!dateExists || hour > '23' || minute > '59' || second > '60' || offsetHours > 23 || offsetMinutes > 59) {
+    throw new TimeError('is not a date and time that exists');
+  }
+
+  const toTheMinute = `${year}-${month}-${day}T${hour}:${minute}`;
+  const offset = (sign === '+' ? 1 : -1) * (offsetHours * 60 + offsetMinutes) * 60;
+  if (offset === 0) return `${toTheMinute}:${second}${fraction && `.${fraction.slice(0, 9)}`}Z`;
+  return format(Date.parse(`${toTheMinute}Z`) / 1000 - offset + Math.min(+second, 59), fraction, second === '60');
+}
+
+/** Nanoseconds since 1970 of a time from `normaliseTime`. A leap second counts as the second after it. */
+export function epochNanoseconds(time: string): bigint {
+  const seconds = Date.parse(`${time.slice(0, 16)}Z`) / 1000 + Number(time.slice(17, 19));
+  return BigInt(seconds) * 1_000_000_000n + BigInt(time.slice(20, -1).padEnd(9, '0'));
+}
