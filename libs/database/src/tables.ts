@@ -1,0 +1,79 @@
+import type { ColumnType, Generated } from 'kysely';
+
+/** A `bytea`. It is read as hex, and written through `bytea()`. */
+type Bytes = ColumnType<string, Buffer, Buffer>;
+type OptionalBytes = ColumnType<string | null, Buffer | null, Buffer | null>;
+type Time = ColumnType<Date, Date | string, Date | string>;
+type OptionalTime = ColumnType<Date | null, Date | string | null | undefined, Date | string | null>;
+
+export function bytea(hex: string): Buffer {
+  return Buffer.from(hex, 'hex');
+}
+
+export interface EntriesTable {
+  tenant_id: number;
+  block: number;
+  seq: number;
+  recorded_at: Time;
+  /** Past 2^53: select it as text. */
+  occurred_ns: string;
+  prev_hash: Bytes;
+  hash: Bytes;
+  seal: Bytes;
+  fingerprint: OptionalBytes;
+  event_id: string | null;
+  action: string;
+  severity: string;
+  outcome: string | null;
+  service: string | null;
+  tags: string | null;
+  actor_id: string | null;
+  target_id: string | null;
+  request_id: string | null;
+  trace_id: string | null;
+  salts: Bytes;
+  hidden: string | null;
+  core: string;
+  actor: string | null;
+  targets: string | null;
+  message: string | null;
+  changes: string | null;
+  context: string | null;
+  metadata: string | null;
+}
+
+export interface Tables {
+  signing_keys: { kid: string; mac: Bytes };
+  tenants: { id: number; name: string; log: string; created_at: Time };
+  api_keys: {
+    id: string;
+    tenant: string;
+    name: string;
+    role: string;
+    token_hash: Bytes;
+    created_at: Time;
+    expires_at: OptionalTime;
+    revoked_at: OptionalTime;
+    mac: Bytes;
+  };
+  heads: {
+    tenant_id: number;
+    size: number;
+    signed_size: number;
+    recorded_at: Time;
+    hash: Bytes;
+    frontier: Bytes;
+    signed_root: Bytes;
+    governance: Bytes;
+    mac: Bytes;
+  };
+  entries: EntriesTable;
+  entry_targets: { tenant_id: number; seq: number; target_id: string };
+  tiles: { tenant_id: number; level: number; index: number; hashes: Bytes };
+  checkpoints: { tenant_id: number; size: number; root: Bytes; issued_at: Time; jws: string };
+  policies: { tenant_id: number; kind: string; document: string };
+  holds: { tenant_id: number; id: string; encrypted: string };
+  verifications: { tenant_id: number; id: Generated<number>; scope: string; document: string; mac: Bytes };
+  anchors: { tenant_id: number; kind: string; size: number; anchored_at: Time; receipt: OptionalBytes };
+  jobs: { tenant_id: number; name: string; tick: OptionalTime; finished_at: OptionalTime; error: string | null };
+}
