@@ -1,0 +1,88 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
+import type { AuditEvent, JsonObject, Party } from '#events';
+import { canonicalize } from '#ledger';
+import type { Caller } from '../access/caller.js';
+import { GovernanceStore } from '../governance/governance-store.js';
+import { Appender } from '../log/appender.js';
+import { MAX_SIZE } from '../log/head.js';
+import { serviceRecord } from '../log/service-record.js';
+import type { Filter } from '../search/filter.js';
+import { findMentions } from '../search/mentions.js';
+import { Settings } from '../settings/index.js';
+import type { Tenant } from '../tenants/tenant.js';
+
+export interface Access {
+  kind: 'searched' | 'read' | 'exported' | 'verified';
+  filter?: Filter;
+  /** An access that differs in these gets a record of its own. */
+  details?: JsonObject;
+  /** Recorded for the first access of a window alone. */
+  first?: JsonObject;
+}
+
+const MAX_REMEMBERED = 10_000;
+
+/**
+ * Records who looked. The first access of its kind is committed before the caller sees anything, and repeats within a
+ * window add nothing, so polling and paging cannot flood the log and nothing waits in memory to be lost.
+ */
+@Injectable()
+export class AccessRecorder {
+  private readonly recent = new Map<string, { until: number; recorded: Promise<void> }>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly database: Database,
+    private readonly governance: GovernanceStore,
+    private readonly appender: Appender,
+  ) {}
+
+  async record(tenant: Tenant, caller: Caller, access: Access): Promise<void> {
+    // A poller's time range moves with every call.
+    const filter = { ...access.filter, from: undefined, to: undefined };
+    const key = canonicalize([
+      tenant.id,
+      caller.id,
+      caller.role,
+      caller.subject ?? '',
+      access.kind,
+      filter,
+      access.details ?? {},
+    ]);
+    const now = performance.now();
+    const known = this.recent.get(key);
+    if (known && known.until > now) return known.recorded;
+
+    const recorded = this.describe(tenant, caller, access).then((record) => this.appender.record(tenant, record));
+    this.recent.delete(key);
+    this.recent.set(key, { until: now + this.settings.accessWindowMs, recorded });
+    if (this.recent.size > MAX_REMEMBERED) this.recent.delete(this.recent.keys().next().value as string);
+    await recorded.catch((error: unknown) => {
+      this.recent.delete(key);
+      throw error;
+    });
+  }
+
+  /** People are named only in `actor` and `targets`, where an erasure finds them. Free text is never recorded. */
+  private describe(tenant: Tenant, caller: Caller, { kind, filter = {}, details, first }: Access): Promise<AuditEvent> {
+    const { actor, target, q, requestId, traceId, ...impersonal } = filter;
+    return this.database.read(tenant, async (tx) => {
+      const governance = await this.governance.read(tx, tenant);
+      const targets: Party[] = [];
+      for (const [role, id] of Object.entries({ actor, target })) {
+        if (id === undefined) continue;
+        // Searching for someone who was erased must not put them back in the log.
+        const isKnown = (await findMentions(tx, tenant.id, [id], [1, MAX_SIZE], 1)).length > 0;
+        targets.push({ id: isKnown ? governance.nameOf(id) : governance.pseudonym(id), searchedAs: role });
+      }
+      const filters = Object.keys(filter);
+      const searched = filters.length > 0 && { filters, ...(governance.redactor.redact(impersonal) as JsonObject) };
+      const viewer = { ...caller, subject: caller.subject && governance.nameOf(caller.subject) };
+      return serviceRecord(`access.${kind}`, viewer, {
+        targets: targets.length > 0 ? targets : undefined,
+        metadata: { ...searched, ...details, ...first, windowSeconds: this.settings.accessWindowMs / 1000 },
+      });
+    });
+  }
+}

@@ -1,0 +1,50 @@
+import type { Party } from '#events';
+
+export const ROLES = ['writer', 'auditor', 'admin'] as const;
+export const ALL_TENANTS = '*';
+
+export type Role = (typeof ROLES)[number];
+export type Permission = 'append' | 'read' | 'delegate' | 'govern' | 'operate' | 'monitor';
+
+/** Whoever is behind a request or a job. */
+export interface Caller {
+  /** The API key's id, also for a viewer token made from it. */
+  id: string;
+  name: string;
+  role: Role | 'viewer' | 'operator' | 'monitor' | 'system';
+  /** A tenant's name, or `ALL_TENANTS`. */
+  tenant: string;
+  expiresAt?: string;
+  /** The person that a viewer token was made for. */
+  subject?: string;
+}
+
+export const PERMISSIONS: Record<Caller['role'], readonly Permission[]> = {
+  writer: ['append'],
+  viewer: ['read'],
+  auditor: ['read', 'delegate'],
+  admin: ['append', 'read', 'delegate', 'govern'],
+  operator: ['append', 'read', 'delegate', 'govern', 'operate', 'monitor'],
+  monitor: ['monitor'],
+  system: [],
+};
+
+export const OPERATOR: Caller = { id: 'operator', name: 'Operator', role: 'operator', tenant: ALL_TENANTS };
+export const SYSTEM: Caller = { id: 'tallystick', name: 'Tallystick', role: 'system', tenant: ALL_TENANTS };
+
+export function reaches(caller: Caller, tenant: string): boolean {
+  return caller.tenant === ALL_TENANTS || caller.tenant === tenant;
+}
+
+/** The earlier of a wanted expiry and the caller's own, since nobody may hand out more than they have. */
+export function capExpiry<Wanted extends string | undefined>(caller: Caller, wanted: Wanted): string | Wanted {
+  return caller.expiresAt !== undefined && (wanted === undefined || caller.expiresAt < wanted)
+    ? caller.expiresAt
+    : wanted;
+}
+
+/** How the service's own records name a caller. */
+export function toActor({ id, name, role, subject }: Caller): Party {
+  if (role === 'viewer') return { id: subject ?? id, type: 'viewer', key: id, keyName: name };
+  return { id, name, type: role === 'operator' || role === 'system' ? role : 'api_key' };
+}

@@ -1,0 +1,57 @@
+import { sql } from 'kysely';
+import type { Queries } from '#database';
+
+export const ANCHOR_KINDS = ['folder', 'timestamp'] as const;
+export type AnchorKind = (typeof ANCHOR_KINDS)[number];
+
+export interface AnchorRow {
+  kind: AnchorKind;
+  size: number;
+  anchoredAt: string;
+}
+
+type Stored = Omit<AnchorRow, 'anchoredAt'> & { anchored_at: Date };
+
+const toRow = ({ kind, size, anchored_at }: Stored) => ({ kind, size, anchoredAt: new Date(anchored_at).toJSON() });
+
+export async function insertAnchor(
+  tx: Queries,
+  tenantId: number,
+  kind: AnchorKind,
+  size: number,
+  receipt: Buffer | null,
+): Promise<void> {
+  await tx
+    .insertInto('anchors')
+    .values({ tenant_id: tenantId, kind, size, anchored_at: new Date(), receipt })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+}
+
+/** The newest of each kind below a size, for each tenant, newest first. */
+export async function selectAnchors(
+  tx: Queries,
+  tenantIds: number[],
+  limit: number,
+  below = Number.MAX_SAFE_INTEGER,
+): Promise<Map<number, AnchorRow[]>> {
+  const { rows } = await sql<Stored & { tenant_id: number }>`
+    select found.* from unnest(${tenantIds}::integer[]) tenant, unnest(${[...ANCHOR_KINDS]}::text[]) wanted, lateral (
+      select tenant_id, kind, size, anchored_at from anchors
+      where tenant_id = tenant and kind = wanted and size < ${below} order by size desc limit ${limit}
+    ) found order by size desc, kind`.execute(tx);
+  const byTenant = new Map(tenantIds.map((id): [number, AnchorRow[]] => [id, []]));
+  for (const row of rows) byTenant.get(row.tenant_id)?.push(toRow(row));
+  return byTenant;
+}
+
+export async function selectTimestamp(tx: Queries, tenantId: number, size: number): Promise<Buffer | undefined> {
+  const row = await tx
+    .selectFrom('anchors')
+    .select('receipt')
+    .where('tenant_id', '=', tenantId)
+    .where('kind', '=', 'timestamp')
+    .where('size', '=', size)
+    .executeTakeFirst();
+  return row?.receipt ? Buffer.from(row.receipt, 'hex') : undefined;
+}

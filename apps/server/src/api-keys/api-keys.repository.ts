@@ -1,0 +1,69 @@
+import { bytea, type Queries } from '#database';
+
+export interface ApiKey {
+  id: string;
+  tenant: string;
+  name: string;
+  role: string;
+  tokenHash: string;
+  createdAt: string;
+  expiresAt: string | null;
+  revokedAt: string | null;
+}
+
+export interface ApiKeyRow {
+  key: ApiKey;
+  mac: string;
+}
+
+export const KEY_REVOKED = 'key.revoked';
+
+// The driver gives an infinite time, which only an intruder can have written, as a number.
+const toTime = (time: Date | number) => (time instanceof Date ? time.toJSON() : String(time));
+
+export async function selectApiKeys(
+  tx: Queries,
+  where: { id?: string; tenant?: string; lock?: boolean },
+): Promise<ApiKeyRow[]> {
+  const rows = await tx
+    .selectFrom('api_keys')
+    .selectAll()
+    .$if(where.id !== undefined, (query) => query.where('id', '=', where.id as string))
+    .$if(where.tenant !== undefined, (query) => query.where('tenant', '=', where.tenant as string))
+    .$if(where.lock === true, (query) => query.forUpdate())
+    .orderBy('created_at')
+    .orderBy('id')
+    .execute();
+  return rows.map(({ token_hash, created_at, expires_at, revoked_at, mac, ...key }) => ({
+    mac,
+    key: {
+      ...key,
+      tokenHash: token_hash,
+      createdAt: toTime(created_at),
+      expiresAt: expires_at && toTime(expires_at),
+      revokedAt: revoked_at && toTime(revoked_at),
+    },
+  }));
+}
+
+export async function saveApiKey(tx: Queries, { key, mac }: ApiKeyRow): Promise<void> {
+  const { id, tenant, name, role } = key;
+  const changeable = { expires_at: key.expiresAt, revoked_at: key.revokedAt, mac: bytea(mac) };
+  await tx
+    .insertInto('api_keys')
+    .values({ id, tenant, name, role, token_hash: bytea(key.tokenHash), created_at: key.createdAt, ...changeable })
+    .onConflict((conflict) => conflict.column('id').doUpdateSet(changeable))
+    .execute();
+}
+
+export async function logHasRevocation(tx: Queries, tenantId: number, keyId: string): Promise<boolean> {
+  const record = await tx
+    .selectFrom('entries')
+    .select('seq')
+    .where('tenant_id', '=', tenantId)
+    .where('action', '=', `tallystick.${KEY_REVOKED}`)
+    .where('target_id', '=', keyId)
+    .limit(1)
+    .executeTakeFirst();
+  return record !== undefined;
+}

@@ -1,0 +1,65 @@
+import { Injectable } from '@nestjs/common';
+import { Database, isLockTimeout, isUnavailable } from '#database';
+import { describeError, ServiceLogger } from '../core/service-logger.js';
+import { registerSigningKeys } from '../keyring/installation.js';
+import { Keyring } from '../keyring/keyring.js';
+import { selectHeads } from '../log/heads.repository.js';
+import { LogStates } from '../log/log-states.js';
+import { inBatches, type Tenant } from '../tenants/tenant.js';
+import { TenantsService } from '../tenants/tenants.service.js';
+import { CheckpointsService } from './checkpoints.service.js';
+
+/** A log that stays locked for longer is left for the next round. */
+const LOCK_WAIT_MS = 500;
+
+/** Signs every log that has grown, whichever replica wrote it. */
+@Injectable()
+export class Checkpointer {
+  private registeredKid: string | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly keyring: Keyring,
+    private readonly logger: ServiceLogger,
+    private readonly tenants: TenantsService,
+    private readonly states: LogStates,
+    private readonly checkpoints: CheckpointsService,
+  ) {}
+
+  async signGrownLogs(): Promise<void> {
+    await this.noteRotation();
+    for (const batch of inBatches(await this.tenants.list())) {
+      for (const tenant of await this.findGrown(batch)) {
+        await this.checkpoints.create(tenant, LOCK_WAIT_MS).catch((error: unknown) => {
+          if (isUnavailable(error)) throw error;
+          if (!isLockTimeout(error))
+            this.logger.error('checkpoint failed', { tenant: tenant.name, error: describeError(error) });
+        });
+      }
+    }
+  }
+
+  private findGrown(tenants: Tenant[]): Promise<Tenant[]> {
+    const ids = tenants.map(({ id }) => id);
+    return this.database.admin.transaction({ tenants: ids, snapshot: true }, async (tx) => {
+      const heads = await selectHeads(tx, ids);
+      const grown = new Set(
+        heads.filter(({ fields }) => fields.size > fields.signedSize).map(({ tenantId }) => tenantId),
+      );
+      if (grown.size === 0) return [];
+      const states = await this.states.readAll(
+        tx,
+        tenants.filter(({ id }) => grown.has(id)),
+      );
+      return states.filter(({ damage }) => !damage).map(({ tenant }) => tenant);
+    });
+  }
+
+  private async noteRotation(): Promise<void> {
+    const kid = (await this.keyring.jwks()).keys[0]?.kid;
+    if (kid === this.registeredKid) return;
+    await this.database.admin.transaction({ tenants: [] }, (tx) => registerSigningKeys(tx, this.keyring));
+    if (this.registeredKid) this.logger.info('signing key rotated', { kid });
+    this.registeredKid = kid;
+  }
+}

@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { OUTCOMES, SEVERITIES } from '#events';
+
+const party = z.looseObject({ id: z.string().nullish() });
+const byPart = z.record(z.string(), z.string());
+
+export const storedEventSchema = z
+  .object({
+    action: z.string(),
+    id: z.string().optional(),
+    occurredAt: z.string(),
+    outcome: z.enum(OUTCOMES).optional(),
+    severity: z.enum(SEVERITIES),
+    service: z.string().optional(),
+    tags: z.array(z.string()).optional(),
+    actor: party.optional(),
+    targets: z.array(party).optional(),
+    message: z.string().optional(),
+    changes: z.looseObject({}).optional(),
+    context: z.looseObject({}).optional(),
+    metadata: z.unknown().optional(),
+    warrant: z.string().optional().meta({ description: 'In purge and erase records alone.' }),
+  })
+  .meta({ id: 'Event' });
+
+export const entrySchema = z
+  .object({
+    seq: z.int(),
+    recordedAt: z.string(),
+    prevHash: z.string(),
+    hash: z.string(),
+    event: storedEventSchema,
+    salts: byPart.meta({ description: 'One for each visible part.' }),
+    hidden: byPart.optional().meta({ description: 'The digest of each part that was erased or withheld.' }),
+  })
+  .meta({ id: 'Entry' });
+
+export const receiptSchema = z
+  .object({ seq: z.int(), hash: z.string(), recordedAt: z.string(), duplicate: z.literal(true).optional() })
+  .meta({ id: 'Receipt' });

@@ -1,0 +1,129 @@
+import type { Queries } from '#database';
+import { type AuditEvent, RESERVED_PREFIX } from '#events';
+import { canonicalize, HIDEABLE_PARTS, type HideablePart, hiddenParts, hideParts, PARTS, type Range } from '#ledger';
+import { invalidInput } from '../core/errors.js';
+import type { Keyring } from '../keyring/keyring.js';
+import { sealOf } from '../log/head.js';
+import type { LogState } from '../log/log-states.js';
+import type { ProvenEntry } from '../removal/prove-entries.js';
+import type { Nomination, RemovalPlan, Removed } from '../removal/remover.js';
+import { findMentions } from '../search/mentions.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { eraseParts } from './erasure.repository.js';
+
+/** Has either `subject` or `seqs`. */
+export interface ErasureRequest {
+  reason: string;
+  subject?: string;
+  seqs?: number[];
+  parts?: HideablePart[];
+  dryRun?: boolean;
+}
+
+const BATCH_ENTRIES = 500;
+const AS_ACTOR: HideablePart[] = ['actor', 'context', 'message', 'changes', 'metadata'];
+const AS_TARGET: HideablePart[] = ['targets', 'message', 'changes', 'metadata'];
+
+/** A key is not a person, and whoever holds one must not be able to take its name off what it did. */
+function isSignedByKey({ action, actor }: AuditEvent): boolean {
+  return action.startsWith(RESERVED_PREFIX) && actor?.type !== 'viewer';
+}
+
+export class ErasurePlan implements RemovalPlan {
+  readonly kind = 'erase';
+  private readonly seqs: number[];
+  /** What the entries call the subject, none of which may survive in the reason. */
+  private readonly names = new Set<string>();
+  private readonly partsBySeq = new Map<number, HideablePart[]>();
+
+  constructor(
+    private readonly keyring: Keyring,
+    private readonly tenant: Tenant,
+    private readonly request: ErasureRequest,
+  ) {
+    this.seqs = [...new Set(request.seqs)].sort((a, b) => a - b);
+    if (request.subject !== undefined) this.names.add(request.subject);
+  }
+
+  async nominate(tx: Queries, { governance }: LogState, [from, to]: Range): Promise<Nomination> {
+    const { subject } = this.request;
+    if ((this.seqs.at(-1) ?? 0) > to) throw invalidInput('seqs', 'must not name an entry beyond the end of the log');
+    const seqs =
+      subject === undefined
+        ? this.seqs.filter((seq) => seq >= from).slice(0, BATCH_ENTRIES)
+        : await findMentions(tx, this.tenant.id, governance.aliases(subject), [from, to], BATCH_ENTRIES);
+    const last = seqs[BATCH_ENTRIES - 1];
+    return { seqs, next: last === undefined ? undefined : last + 1 };
+  }
+
+  choose({ governance }: LogState, entries: ProvenEntry[]): ProvenEntry[] {
+    const { subject } = this.request;
+    const aliases = subject === undefined ? undefined : governance.aliases(subject);
+    this.partsBySeq.clear();
+    return entries.filter(({ entry, event }) => {
+      const wanted = aliases ? this.partsOfSubject(event, aliases) : (this.request.parts ?? HIDEABLE_PARTS);
+      const parts = HIDEABLE_PARTS.filter(
+        (part) =>
+          wanted.includes(part) && entry.texts[part] !== undefined && !(part === 'actor' && isSignedByKey(event)),
+      );
+      this.partsBySeq.set(entry.seq, parts);
+      return parts.length > 0;
+    });
+  }
+
+  group(state: LogState, entries: ProvenEntry[]): Removed[] {
+    const message = this.reason(state);
+    const groups = new Map<string, Removed>();
+    for (const proven of entries) {
+      const parts = this.partsBySeq.get(proven.entry.seq) ?? [];
+      const group = groups.get(parts.join()) ?? { entries: [], parts, message };
+      groups.set(parts.join(), group);
+      group.entries.push(proven);
+    }
+    return [...groups.values()];
+  }
+
+  apply(tx: Queries, { entries, parts = [] }: Removed): Promise<number> {
+    const rows = entries.map(({ entry, seal }) => {
+      const erased = hideParts(entry, parts);
+      return {
+        seq: entry.seq,
+        hidden: canonicalize(erased.hidden),
+        salts: PARTS.map((part) => erased.salts[part] ?? '').join(''),
+        seal: sealOf(this.keyring, entry.hash, null, hiddenParts(erased)),
+        was_sealed: seal,
+      };
+    });
+    return eraseParts(tx, this.tenant.id, rows);
+  }
+
+  /** The reason as the log may hold it: redacted, and without the subject's id, name or address. */
+  reason({ governance }: Pick<LogState, 'governance'>): string | undefined {
+    const names = [...this.names]
+      .sort((a, b) => b.length - a.length)
+      .map((name) => name.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'));
+    // A short name is taken out only where it stands alone, or "7" would eat into "ticket 1074".
+    const pattern = names
+      .map((name) => (name.length > 3 ? name : `(?<![\\p{L}\\p{N}])${name}(?![\\p{L}\\p{N}])`))
+      .join('|');
+    const { reason } = this.request;
+    return governance.redactNote(pattern ? reason.replace(new RegExp(pattern, 'giu'), '[ERASED]') : reason);
+  }
+
+  private partsOfSubject({ actor, targets = [] }: AuditEvent, aliases: string[]): readonly HideablePart[] {
+    const isSubject = (party: AuditEvent['actor']) => aliases.includes(party?.id ?? '');
+    const mentions = [actor, ...targets].filter(isSubject);
+    for (const name of mentions.flatMap((party) => [party?.name, party?.email])) {
+      if (
+        typeof name === 'string' &&
+        name.trim() !== '' &&
+        name.length <= this.request.reason.length &&
+        this.names.size < 100
+      ) {
+        this.names.add(name);
+      }
+    }
+    if (mentions.length === 0) return [];
+    return this.request.parts ?? [...(isSubject(actor) ? AS_ACTOR : []), ...(targets.some(isSubject) ? AS_TARGET : [])];
+  }
+}

@@ -1,0 +1,41 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
+import type { Json } from '#events';
+import { canonicalize } from '#ledger';
+import type { Caller } from '../access/caller.js';
+import { LogEditor } from '../log/log-editor.js';
+import { LogStates, requireSound } from '../log/log-states.js';
+import { serviceRecord } from '../log/service-record.js';
+import type { Tenant } from '../tenants/tenant.js';
+import type { Governance } from './governance.js';
+import { upsertPolicy } from './governance.repository.js';
+
+@Injectable()
+export class PolicyEditor {
+  constructor(
+    private readonly database: Database,
+    private readonly states: LogStates,
+    private readonly editor: LogEditor,
+  ) {}
+
+  /** The policies and holds in force. Throws `log_damaged` rather than show ones that nobody set. */
+  async current(tenant: Tenant): Promise<Governance> {
+    return requireSound(await this.database.read(tenant, (tx) => this.states.read(tx, tenant))).governance;
+  }
+
+  /** Once it resolves, no replica appends or purges by the old policy. */
+  set<Kind extends 'redaction' | 'retention'>(
+    tenant: Tenant,
+    caller: Caller,
+    kind: Kind,
+    policy: Governance[Kind],
+  ): Promise<void> {
+    return this.editor.edit(tenant, (log) =>
+      log.changeGovernance(async ({ governance }) => {
+        await upsertPolicy(log.tx, tenant.id, kind, canonicalize(policy));
+        const change = { from: governance[kind], to: policy } as unknown as Json;
+        log.record(serviceRecord(`${kind}.updated`, caller, { changes: { [kind]: change } }));
+      }),
+    );
+  }
+}

@@ -1,0 +1,40 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { Metrics } from '../core/metrics.js';
+import { describeError, ServiceLogger } from '../core/service-logger.js';
+import { PROBLEM_TYPE, toProblem, toServiceError } from './problems.js';
+
+export function sendProblem(reply: FastifyReply, error: unknown): void {
+  const refusal = toServiceError(error);
+  const problem = toProblem(refusal);
+  if (problem.status === 429 || problem.status === 503)
+    void reply.header('retry-after', refusal.retryAfterSeconds ?? 1);
+  if (problem.status === 401) void reply.header('www-authenticate', 'Bearer');
+  // Fastify would close the connection after a refused body, and a client that is still sending would see only that.
+  if (problem.status === 408) void reply.header('connection', 'close');
+  else void reply.removeHeader('connection');
+  void reply.status(problem.status).type(PROBLEM_TYPE).send(JSON.stringify(problem));
+}
+
+/** The one place where errors become responses. */
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  constructor(
+    private readonly logger: ServiceLogger,
+    private readonly metrics: Metrics,
+  ) {}
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    const reply = host.switchToHttp().getResponse<FastifyReply>();
+    const { code } = toServiceError(error);
+    reply.request.refusal = code;
+    this.metrics.refused.inc({ code });
+    if (code === 'internal' || reply.sent) {
+      this.logger[code === 'internal' ? 'error' : 'warn']('request failed', {
+        requestId: reply.request.id,
+        error: describeError(error),
+      });
+    }
+    if (!reply.sent) sendProblem(reply, error);
+  }
+}

@@ -1,0 +1,44 @@
+import { sql } from 'kysely';
+import { bytea, type Queries } from '#database';
+import type { Range } from '#ledger';
+
+export interface CheckpointRow {
+  size: number;
+  root: string;
+  issuedAt: string;
+  jws: string;
+}
+
+type Stored = Omit<CheckpointRow, 'issuedAt'> & { issued_at: Date };
+
+const toRow = ({ size, root, issued_at, jws }: Stored) => ({ size, root, issuedAt: new Date(issued_at).toJSON(), jws });
+
+export async function insertCheckpoint(
+  tx: Queries,
+  tenantId: number,
+  { size, root, issuedAt, jws }: CheckpointRow,
+): Promise<void> {
+  await tx
+    .insertInto('checkpoints')
+    .values({ tenant_id: tenantId, size, root: bytea(root), issued_at: issuedAt, jws })
+    .execute();
+}
+
+export async function selectCheckpoints(tx: Queries, tenantId: number, [from, to]: Range): Promise<CheckpointRow[]> {
+  const rows = await tx
+    .selectFrom('checkpoints')
+    .select(['size', 'root', 'issued_at', 'jws'])
+    .where('tenant_id', '=', tenantId)
+    .where('size', '>=', from)
+    .where('size', '<=', to)
+    .execute();
+  return rows.map(toRow);
+}
+
+export async function selectLatestCheckpoints(tx: Queries, tenantIds: number[]): Promise<Map<number, CheckpointRow>> {
+  const { rows } = await sql<Stored & { tenant_id: number }>`
+    select latest.* from unnest(${tenantIds}::integer[]) wanted, lateral (
+      select * from checkpoints where tenant_id = wanted order by size desc limit 1
+    ) latest`.execute(tx);
+  return new Map(rows.map((row) => [row.tenant_id, toRow(row)]));
+}

@@ -1,0 +1,127 @@
+import { type RawBuilder, sql } from 'kysely';
+import type { Queries } from '#database';
+import { type Range, REMOVAL_ACTIONS } from '#ledger';
+import type { EntryRow } from './entry-row.js';
+import type { Receipt } from './log-extension.js';
+
+export type Order = 'asc' | 'desc';
+
+export interface EntryPage {
+  rows: EntryRow[];
+  /** Whether the page stopped at its limit of rows or bytes, so that more may follow. */
+  full: boolean;
+}
+
+/** Keeps a page of the largest events from taking hundreds of megabytes. */
+const PAGE_BYTES = 4 * 2 ** 20;
+
+const ROW_BYTES = sql.raw(
+  ['actor', 'targets', 'message', 'changes', 'context', 'metadata']
+    .map((part) => `coalesce(octet_length(${part}), 0)`)
+    .join(' + ') + ' + octet_length(core)',
+);
+
+async function selectPage(
+  tx: Queries,
+  tenantId: number,
+  where: RawBuilder<unknown>,
+  order: Order,
+  limit: number,
+): Promise<EntryPage> {
+  const direction = sql.raw(order);
+  const { rows } = await sql<EntryRow & { bytes_so_far: number }>`
+    select seq, block, date_part('epoch', recorded_at) as recorded_at, occurred_ns::text, prev_hash, hash, seal,
+      fingerprint, event_id, action, severity, outcome, service, tags, actor_id, target_id, request_id, trace_id,
+      salts, hidden, core, actor, targets, message, changes, context, metadata, bytes_so_far
+    from (
+      select *, ${ROW_BYTES} as bytes, sum(${ROW_BYTES}) over (order by seq ${direction} rows unbounded preceding) as bytes_so_far
+      from entries where tenant_id = ${tenantId} and ${where} order by seq ${direction} limit ${limit}
+    ) page
+    where bytes_so_far - bytes < ${PAGE_BYTES} order by seq ${direction}`.execute(tx);
+  return { rows, full: rows.length === limit || (rows.at(-1)?.bytes_so_far ?? 0) >= PAGE_BYTES };
+}
+
+export function selectRange(tx: Queries, tenantId: number, [from, to]: Range, limit: number): Promise<EntryPage> {
+  return selectPage(tx, tenantId, sql`seq between ${from} and ${to}`, 'asc', limit);
+}
+
+/** The first of these entries that exist and fit in a page. */
+export async function selectSeqs(
+  tx: Queries,
+  tenantId: number,
+  seqs: number[],
+  order: Order = 'asc',
+): Promise<EntryPage> {
+  if (seqs.length === 0) return { rows: [], full: false };
+  return selectPage(tx, tenantId, sql`seq = any (${seqs}::bigint[])`, order, seqs.length + 1);
+}
+
+/** Purge or erase records. */
+export function selectRemovals(
+  tx: Queries,
+  tenantId: number,
+  kind: keyof typeof REMOVAL_ACTIONS,
+  [from, to]: Range,
+): Promise<EntryPage> {
+  return selectPage(tx, tenantId, sql`action = ${REMOVAL_ACTIONS[kind]} and seq between ${from} and ${to}`, 'asc', 200);
+}
+
+/** Each entry's second and later targets, as search knows them. */
+export async function selectOtherTargets(
+  tx: Queries,
+  tenantId: number,
+  seqs: Range | { of: number[] },
+): Promise<Map<number, string[]>> {
+  const rows = await tx
+    .selectFrom('entry_targets')
+    .select(['seq', sql<string[]>`array_agg(target_id)`.as('ids')])
+    .where('tenant_id', '=', tenantId)
+    .where(
+      'of' in seqs
+        ? sql<boolean>`seq = any (${seqs.of}::bigint[])`
+        : sql<boolean>`seq between ${seqs[0]} and ${seqs[1]}`,
+    )
+    .groupBy('seq')
+    .execute();
+  return new Map(rows.map(({ seq, ids }) => [seq, ids]));
+}
+
+/** The lowest and highest number of the entries stored in a range. */
+export async function selectExtent(
+  tx: Queries,
+  tenantId: number,
+  from: number | undefined,
+  to?: number,
+): Promise<Range | undefined> {
+  const { first, last } = await tx
+    .selectFrom('entries')
+    .select([sql<number | null>`min(seq)`.as('first'), sql<number | null>`max(seq)`.as('last')])
+    .where('tenant_id', '=', tenantId)
+    .$if(from !== undefined, (query) => query.where('seq', '>=', from as number))
+    .$if(to !== undefined, (query) => query.where('seq', '<=', to as number))
+    .executeTakeFirstOrThrow();
+  return first === null || last === null ? undefined : [first, last];
+}
+
+export interface KnownId {
+  tenantId: number;
+  eventId: string;
+  /** Null once an erasure has dropped it. */
+  fingerprint: string | null;
+  receipt: Receipt;
+}
+
+export async function selectKnownIds(tx: Queries, wanted: Pick<KnownId, 'tenantId' | 'eventId'>[]): Promise<KnownId[]> {
+  if (wanted.length === 0) return [];
+  const { rows } = await sql<Omit<KnownId, 'receipt'> & { seq: number; hash: string; recordedAt: Date }>`
+    select found.* from unnest(
+      ${wanted.map(({ tenantId }) => tenantId)}::integer[], ${wanted.map(({ eventId }) => eventId)}::text[]
+    ) wanted (tenant, id), lateral (
+      select tenant_id as "tenantId", event_id as "eventId", fingerprint, seq, hash, recorded_at as "recordedAt"
+      from entries where tenant_id = wanted.tenant and event_id = wanted.id limit 1
+    ) found`.execute(tx);
+  return rows.map(({ seq, hash, recordedAt, ...known }) => ({
+    ...known,
+    receipt: { seq, hash, recordedAt: new Date(recordedAt).toJSON() },
+  }));
+}

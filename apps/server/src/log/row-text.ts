@@ -1,0 +1,12 @@
+// The text in which rows travel to `append_entries`. The driver's array encoding escapes every quote of every part,
+// which costs more than hashing them does.
+
+const FIELD_END = '\x1f';
+const NULL = '\x1e';
+
+/** No field may hold a control character other than tab. Canonical JSON and search keys never do. */
+export function rowText(fields: readonly (string | number | null | undefined)[]): string {
+  let text = String(fields[0] ?? NULL);
+  for (let index = 1; index < fields.length; index++) text += FIELD_END + String(fields[index] ?? NULL);
+  return text;
+}

@@ -1,0 +1,81 @@
+import { type AuditEvent, epochNanoseconds, idText, targetIds } from '#events';
+import { canonicalize, sha256 } from '#ledger';
+
+/** What search knows of an entry. All of it follows from the hashed content, and verification checks that it does. */
+export interface SearchColumns {
+  occurred_ns: string;
+  event_id: string | null;
+  action: string;
+  severity: string;
+  outcome: string | null;
+  service: string | null;
+  tags: string | null;
+  actor_id: string | null;
+  target_id: string | null;
+  request_id: string | null;
+  trace_id: string | null;
+}
+
+/** The time index is kept for each block of this many entries, so that a time range maps to ranges of `seq`. */
+export const BLOCK_SIZE = 4096;
+
+/** An index entry may have about 2,700 bytes, and the longest id has 2,048. */
+const MAX_KEY_BYTES = 2048;
+const INT64_MAX = 2n ** 63n - 1n;
+
+export function blockOf(seq: number): number {
+  return Math.floor(seq / BLOCK_SIZE);
+}
+
+/**
+ * A text as search columns hold it: with JSON's escapes, since Postgres's `text` has no NUL and rows travel delimited
+ * by control characters. Different texts have different keys, and a prefix stays a prefix.
+ */
+export function searchKey(text: string): string {
+  const key = canonicalize(text).slice(1, -1);
+  if (key.length * 3 <= MAX_KEY_BYTES || Buffer.byteLength(key) <= MAX_KEY_BYTES) return key;
+  return `${searchKey(text.slice(0, 256).toWellFormed())}…${sha256(text)}`;
+}
+
+export function fromSearchKey(key: string): string {
+  try {
+    return JSON.parse(`"${key}"`) as string;
+  } catch {
+    return key;
+  }
+}
+
+/** A tag as it appears in the `tags` column. */
+export function tagKey(tag: string): string {
+  return `\t${searchKey(tag)}\t`;
+}
+
+/** Nanoseconds within 64 bits, which span 1678 to 2262. An exclusive bound may lie one past the last instant. */
+export function timeKey(time: string, exclusiveBound = false): string {
+  const nanoseconds = epochNanoseconds(time);
+  const last = exclusiveBound ? INT64_MAX : INT64_MAX - 1n;
+  return String(nanoseconds > last ? last : nanoseconds < -INT64_MAX ? -INT64_MAX : nanoseconds);
+}
+
+function optionalKey(value: unknown): string | null {
+  const text = idText(value);
+  return text === undefined ? null : searchKey(text);
+}
+
+export function searchColumnsOf(event: AuditEvent): { columns: SearchColumns; otherTargets: string[] } {
+  const targets = targetIds(event).map(searchKey);
+  const columns = {
+    occurred_ns: timeKey(event.occurredAt),
+    event_id: optionalKey(event.id),
+    action: searchKey(event.action),
+    severity: event.severity,
+    outcome: event.outcome ?? null,
+    service: optionalKey(event.service),
+    tags: event.tags?.length ? event.tags.map(tagKey).join('') : null,
+    actor_id: optionalKey(event.actor?.id),
+    target_id: targets[0] ?? null,
+    request_id: optionalKey(event.context?.requestId),
+    trace_id: optionalKey(event.context?.traceId),
+  };
+  return { columns, otherTargets: targets.length > 1 ? [...new Set(targets)].slice(1) : [] };
+}

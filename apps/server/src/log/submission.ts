@@ -1,0 +1,70 @@
+import type { Redactor } from '#redaction';
+import { ServiceError } from '../core/errors.js';
+import type { Tenant } from '../tenants/tenant.js';
+import type { Draft } from './draft.js';
+import type { KnownId } from './entries.repository.js';
+import type { LogExtension, Receipt } from './log-extension.js';
+
+export type KnownIds = Map<string, Pick<KnownId, 'fingerprint' | 'receipt'>>;
+
+export interface AppendRequest {
+  tenant: Tenant;
+  count: number;
+  /** About how much memory the events take. */
+  bytes: number;
+  /** Called again if the tenant's policy changes before the commit. */
+  draft(redactor: Redactor): Draft[];
+}
+
+/** One request on its way to a commit. Its events are committed together or not at all. */
+export class Submission {
+  readonly receivedAt = performance.now();
+  readonly receipts: Promise<Receipt[]>;
+  resolve!: (receipts: Receipt[]) => void;
+  reject!: (error: unknown) => void;
+  private drafted: { redactor: Redactor; drafts: Draft[] } | undefined;
+
+  constructor(readonly request: AppendRequest) {
+    this.receipts = new Promise((resolve, reject) => ([this.resolve, this.reject] = [resolve, reject]));
+  }
+
+  drafts(redactor: Redactor): Draft[] {
+    if (this.drafted?.redactor !== redactor) this.drafted = { redactor, drafts: this.request.draft(redactor) };
+    return this.drafted.drafts;
+  }
+
+  /** Links the events whose ids are not `known`, and adds theirs. Returns the answer to give once that is committed. */
+  linkTo(extension: LogExtension, redactor: Redactor, known: KnownIds): () => void {
+    const drafts = this.drafts(redactor);
+    const conflict = findConflict(drafts, known);
+    if (conflict) return () => this.reject(conflict);
+
+    const receipts = drafts.map((draft): Receipt => {
+      if (draft.eventId === null) return extension.link(draft);
+      const first = known.get(draft.eventId);
+      if (first) return { ...first.receipt, duplicate: true };
+      const receipt = extension.link(draft);
+      known.set(draft.eventId, { fingerprint: draft.fingerprint, receipt });
+      return receipt;
+    });
+    return () => this.resolve(receipts);
+  }
+}
+
+function findConflict(drafts: readonly Draft[], known: KnownIds): ServiceError | undefined {
+  const inRequest = new Map<string, string | null>();
+  for (const [index, { eventId, fingerprint }] of drafts.entries()) {
+    if (eventId === null) continue;
+    const first = known.get(eventId);
+    const expected = first ? first.fingerprint : inRequest.get(eventId);
+    if (expected && expected !== fingerprint) {
+      const message = `was already used, with other content, by ${first ? `entry ${first.receipt.seq}` : 'an earlier event of this request'}`;
+      return new ServiceError('id_conflict', `The id ${message}.`, {
+        seq: first?.receipt.seq,
+        errors: [{ index, path: 'id', message }],
+      });
+    }
+    inRequest.set(eventId, fingerprint);
+  }
+  return undefined;
+}

@@ -1,0 +1,42 @@
+import { Module } from '@nestjs/common';
+import { AnchorFolder } from '../anchors/anchor-folder.js';
+import { AnchorsController } from '../anchors/anchors.controller.js';
+import { AnchorsService } from '../anchors/anchors.service.js';
+import { Checkpointer } from '../checkpoints/checkpointer.js';
+import { CheckpointsController } from '../checkpoints/checkpoints.controller.js';
+import { CheckpointsService } from '../checkpoints/checkpoints.service.js';
+import { ExportController } from '../export/export.controller.js';
+import { ExportService } from '../export/export.service.js';
+import { JwksController } from '../keyring/jwks.controller.js';
+import { ProofsController } from '../proofs/proofs.controller.js';
+import { ProofsService } from '../proofs/proofs.service.js';
+import { VerificationHistory } from '../verification/verification-history.js';
+import { VerificationController } from '../verification/verification.controller.js';
+import { VerificationService } from '../verification/verification.service.js';
+import { AccessModule } from './access.module.js';
+import { LogModule } from './log.module.js';
+
+/** All that proves a log intact. */
+@Module({
+  imports: [LogModule, AccessModule],
+  controllers: [
+    JwksController,
+    CheckpointsController,
+    ProofsController,
+    VerificationController,
+    ExportController,
+    AnchorsController,
+  ],
+  providers: [
+    CheckpointsService,
+    Checkpointer,
+    ProofsService,
+    VerificationService,
+    VerificationHistory,
+    ExportService,
+    AnchorFolder,
+    AnchorsService,
+  ],
+  exports: [Checkpointer, VerificationService, VerificationHistory, AnchorsService],
+})
+export class EvidenceModule {}

@@ -1,0 +1,109 @@
+import { Body, Controller, Get, Post, Put, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { SEVERITIES } from '#events';
+import type { Caller } from '../access/caller.js';
+import { invalidInput } from '../core/errors.js';
+import type { RetentionPolicy } from '../governance/policies.js';
+import { PolicyEditor } from '../governance/policy-editor.js';
+import { CurrentCaller, CurrentTenant, Route, TENANT_PATH } from '../http/route.js';
+import { sendWithProgress } from '../http/streaming.js';
+import { severitySchema } from '../search/filter.js';
+import { before, durationSchema } from '../settings/duration.js';
+import { Settings } from '../settings/index.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { PurgeService } from './purge.service.js';
+
+const actionSchema = z
+  .string()
+  .max(512)
+  .regex(/^(?:[^*]+\*?|\*)$/, 'must be an action, or a prefix that ends in *');
+
+const policySchema = z.strictObject({
+  default: durationSchema
+    .nullable()
+    .default(null)
+    .meta({ description: 'For entries that no rule matches. Null keeps them.' }),
+  rules: z
+    .array(
+      z
+        .strictObject({ action: actionSchema.optional(), severity: severitySchema.optional(), keep: durationSchema })
+        .refine(
+          ({ action, severity }) => action !== undefined || severity !== undefined,
+          'must name an action or a severity',
+        ),
+    )
+    .max(200, 'must be at most 200 rules')
+    .default([]),
+});
+const storedPolicySchema = z
+  .object({
+    default: z.string().nullable(),
+    rules: z.array(
+      z.object({ action: z.string().optional(), severity: z.enum(SEVERITIES).optional(), keep: z.string() }),
+    ),
+  })
+  .meta({ id: 'RetentionPolicy' });
+
+const purgeSchema = z
+  .strictObject({
+    dryRun: z.boolean('must be true or false').optional(),
+    policy: policySchema
+      .optional()
+      .meta({ description: 'For a dry run: a policy to try in place of the one in force.' }),
+  })
+  .refine(({ dryRun, policy }) => !policy || dryRun, { path: ['policy'], error: 'is for a dry run alone' });
+
+@Controller(TENANT_PATH)
+export class RetentionController {
+  constructor(
+    private readonly settings: Settings,
+    private readonly policies: PolicyEditor,
+    private readonly purges: PurgeService,
+  ) {}
+
+  @Get('retention')
+  @Route('delegate', 'Read the retention policy', storedPolicySchema)
+  async get(@CurrentTenant() tenant: Tenant) {
+    return (await this.policies.current(tenant)).retention;
+  }
+
+  @Put('retention')
+  @Route('govern', 'Set the retention policy', storedPolicySchema)
+  async set(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentCaller() caller: Caller,
+    @Body({ schema: policySchema }) policy: z.infer<typeof policySchema>,
+  ) {
+    this.checkPeriods(policy);
+    await this.policies.set(tenant, caller, 'retention', policy);
+    return policy;
+  }
+
+  @Post('purges')
+  @Route(
+    'govern',
+    'Purge what retention says is due; accept NDJSON for progress',
+    z.object({ purged: z.int(), held: z.int() }),
+  )
+  purge(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentCaller() caller: Caller,
+    @Body({ schema: purgeSchema }) body: z.infer<typeof purgeSchema>,
+    @Res() reply: FastifyReply,
+  ) {
+    if (body.policy) this.checkPeriods(body.policy);
+    return sendWithProgress(reply, (work) => this.purges.purge(tenant, caller, body, work));
+  }
+
+  private checkPeriods(policy: RetentionPolicy): void {
+    const { minRetention } = this.settings;
+    const now = Date.now();
+    const check = (path: string, period: string | null) => {
+      if (period === null || before(now, period) <= before(now, minRetention)) return;
+      throw invalidInput(path, `must be at least ${minRetention}, the shortest period that the operator allows`);
+    };
+    check('default', policy.default);
+    policy.rules.forEach(({ keep }, index) => check(`rules.${index}.keep`, keep));
+  }
+}

@@ -1,0 +1,105 @@
+import 'reflect-metadata';
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+import type { DestinationStream } from 'pino';
+import { Database, type DatabaseUrls, EmbeddedPostgres, errorCode, migrate, SetupError } from '#database';
+import { ServiceLogger, standardOutput } from './core/service-logger.js';
+import { setUpFirstStart, type Welcome } from './first-start.js';
+import { createHttpServer, drainHttpServer } from './http/http-server.js';
+import { BackgroundJobs } from './jobs/background-jobs.js';
+import { openInstallation } from './keyring/installation.js';
+import { OperatorToken } from './keyring/operator-token.js';
+import type { Settings } from './settings/index.js';
+
+export interface Service {
+  url: string;
+  /** At the first start alone. */
+  welcome: Welcome | undefined;
+  /** Finishes the requests that were accepted, signs every log that has grown, and lets go of everything. */
+  stop(): Promise<void>;
+}
+
+/** Within the 30 seconds that orchestrators commonly allow, with room for the last checkpoints. */
+const SHUTDOWN_GRACE_MS = 20_000;
+const SHORT_TOKEN = 24;
+
+function cannotListen({ host, port }: Settings, error: unknown): SetupError {
+  if (errorCode(error) === 'EADDRINUSE')
+    return new SetupError(`Port ${port} on ${host} is in use. Set PORT to another.`);
+  return new SetupError(
+    `Cannot listen on ${host}, port ${port} (${errorCode(error) ?? 'unknown error'}). Check HOST and PORT.`,
+  );
+}
+
+/** Tried before anything is made, since a first start that fails later has nowhere to print its credentials. */
+async function checkAddress(settings: Settings): Promise<void> {
+  const probe = createServer((socket) => socket.destroy()).listen(settings.port, settings.host);
+  await once(probe, 'listening').catch((error: unknown) => {
+    throw cannotListen(settings, error);
+  });
+  await once(probe.close(), 'close');
+}
+
+function urlOf({ address, port }: AddressInfo): string {
+  const host = address === '0.0.0.0' || address === '::' ? '127.0.0.1' : address;
+  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+function configuredUrls({ databaseUrl, migrationDatabaseUrl }: Settings): DatabaseUrls | undefined {
+  return databaseUrl === undefined ? undefined : { service: databaseUrl, owner: migrationDatabaseUrl };
+}
+
+/** Migrates the database and runs the service. If it rejects, with `SetupError` where it can, nothing is left running. */
+export async function startService(settings: Settings, output: DestinationStream = standardOutput()): Promise<Service> {
+  const logger = new ServiceLogger(settings.logLevel, output);
+  const undo: (() => Promise<void>)[] = [];
+  const unwind = async () => {
+    for (let step = undo.pop(); step; step = undo.pop()) await step();
+  };
+
+  try {
+    await checkAddress(settings);
+    let urls = configuredUrls(settings);
+    if (!urls) {
+      const embedded = await EmbeddedPostgres.start(settings.dataDir);
+      undo.push(() => embedded.stop());
+      urls = embedded.urls;
+    }
+    const { applied, role } = await migrate(urls);
+    const database = new Database(urls.service, role);
+    undo.push(() => database.close());
+
+    const keyring = await openInstallation(database, settings.keysFile);
+    const operatorToken = await OperatorToken.load(settings);
+    const app = await createHttpServer({ settings, logger, database, keyring, operatorToken });
+    const welcome = await setUpFirstStart(app);
+    await app.listen(settings.port, settings.host).catch((error: unknown) => {
+      throw cannotListen(settings, error);
+    });
+
+    const jobs = app.get(BackgroundJobs);
+    jobs.start();
+    undo.push(
+      () => jobs.finish(),
+      () => drainHttpServer(app, SHUTDOWN_GRACE_MS),
+    );
+
+    const url = urlOf(app.getHttpServer().address() as AddressInfo);
+    if ((settings.operatorToken?.length ?? SHORT_TOKEN) < SHORT_TOKEN)
+      logger.warn('the operator token is short enough to guess');
+    logger.info('listening', { url, migrated: applied });
+    let stopped: Promise<void> | undefined;
+    return { url, welcome, stop: () => (stopped ??= unwind().then(() => logger.info('stopped'))) };
+  } catch (error) {
+    await unwind();
+    throw error;
+  }
+}
+
+/** Migrates the configured database, or the embedded one whether or not it is running. Returns what was applied. */
+export async function migrateDatabase(settings: Settings): Promise<string[]> {
+  const urls = configuredUrls(settings) ?? (await EmbeddedPostgres.find(settings.dataDir));
+  if (urls) return (await migrate(urls)).applied;
+  const embedded = await EmbeddedPostgres.start(settings.dataDir);
+  return (await migrate(embedded.urls).finally(() => embedded.stop())).applied;
+}

@@ -1,0 +1,1 @@
+export { type Environment, SettingError, Settings } from './settings.js';

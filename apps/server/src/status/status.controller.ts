@@ -1,0 +1,68 @@
+import { Controller, Get, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { Registry } from 'prom-client';
+import { z } from 'zod';
+import { isUnavailable } from '#database';
+import type { Caller } from '../access/caller.js';
+import { anchorSchema } from '../anchors/anchors.controller.js';
+import { checkpointSchema } from '../checkpoints/checkpoints.controller.js';
+import { Metrics } from '../core/metrics.js';
+import { CurrentCaller, CurrentTenant, Route, TENANT_PATH } from '../http/route.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { TenantsService } from '../tenants/tenants.service.js';
+import { verificationSchema } from '../verification/verification.controller.js';
+import { logGauges } from './log-gauges.js';
+import { StatusService } from './status.service.js';
+
+const optionalText = z.string().nullable();
+const statusSchema = z
+  .object({
+    name: z.string(),
+    log: z.string(),
+    size: z.int(),
+    damaged: z.boolean(),
+    damage: optionalText,
+    lastCheckpoint: checkpointSchema.nullable(),
+    lastAnchor: anchorSchema.nullable(),
+    anchors: z.array(
+      z.object({ kind: z.string(), size: z.int().nullable(), anchoredAt: optionalText, error: optionalText }),
+    ),
+    lastVerification: verificationSchema.nullable(),
+    lastScheduledPurge: z.object({ finishedAt: z.string(), error: optionalText }).nullable(),
+  })
+  .meta({ id: 'LogStatus' });
+
+@Controller()
+export class StatusController {
+  constructor(
+    private readonly status: StatusService,
+    private readonly tenants: TenantsService,
+    private readonly metrics: Metrics,
+  ) {}
+
+  @Get(`${TENANT_PATH}/status`)
+  @Route('read', "Read the log's size, last checkpoint, last anchor and last verdict", statusSchema)
+  async one(@CurrentTenant() tenant: Tenant) {
+    return (await this.status.of([tenant]))[0];
+  }
+
+  @Get('v1/status')
+  @Route('read', 'Read the status of every log that the caller may reach', z.object({ logs: z.array(statusSchema) }))
+  async all(@CurrentCaller() caller: Caller) {
+    return { logs: await this.status.of(await this.tenants.list(caller)) };
+  }
+
+  @Get('metrics')
+  @Route('monitor', 'Read Prometheus metrics')
+  async scrape(@Res() reply: FastifyReply) {
+    const statuses = await this.tenants
+      .list()
+      .then((tenants) => this.status.of(tenants))
+      .catch((error: unknown) => {
+        if (isUnavailable(error)) return undefined;
+        throw error;
+      });
+    const registry = Registry.merge([this.metrics.registry, logGauges(statuses)]);
+    await reply.type(registry.contentType).send(await registry.metrics());
+  }
+}

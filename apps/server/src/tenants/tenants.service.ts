@@ -1,0 +1,58 @@
+import { randomInt, randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
+import { ALL_TENANTS, type Caller, reaches, SYSTEM } from '../access/caller.js';
+import { ServiceError } from '../core/errors.js';
+import { ExpiringCache } from '../core/expiring-cache.js';
+import { LogEditor } from '../log/log-editor.js';
+import { serviceRecord } from '../log/service-record.js';
+import { DEFAULT_TENANT, type Tenant, TENANT_NAME } from './tenant.js';
+import { insertTenant, selectTenants } from './tenants.repository.js';
+
+const CACHE_MS = 60_000;
+
+@Injectable()
+export class TenantsService {
+  private readonly cache = new ExpiringCache(CACHE_MS, async (name) => (await this.select(name))[0]);
+
+  constructor(
+    private readonly database: Database,
+    private readonly editor: LogEditor,
+  ) {}
+
+  /** A tenant that is not the caller's is refused exactly as one that does not exist. */
+  async get(name: string, caller: Caller): Promise<Tenant> {
+    const tenant = reaches(caller, name) && TENANT_NAME.test(name) ? await this.cache.get(name) : undefined;
+    if (!tenant) throw new ServiceError('tenant_not_found', 'There is no such tenant.');
+    return tenant;
+  }
+
+  list(caller: Caller = SYSTEM): Promise<Tenant[]> {
+    return this.select(caller.tenant === ALL_TENANTS ? undefined : caller.tenant);
+  }
+
+  async create(name: string, caller: Caller): Promise<Tenant> {
+    const tenant = await this.tryCreate(name, caller);
+    if (!tenant) throw new ServiceError('tenant_exists', 'A tenant with this name already exists.');
+    return tenant;
+  }
+
+  /** Returns the default tenant if this call made it, which is so at the first start alone. */
+  async ensureDefault(): Promise<Tenant | undefined> {
+    return (await this.cache.get(DEFAULT_TENANT)) ? undefined : this.tryCreate(DEFAULT_TENANT, SYSTEM);
+  }
+
+  private async tryCreate(name: string, caller: Caller): Promise<Tenant | undefined> {
+    for (;;) {
+      // Random, so that after a restore an id that a replica has cached is not given to another tenant.
+      const tenant = { id: randomInt(1, 2 ** 31), name, log: randomUUID(), createdAt: new Date().toISOString() };
+      const first = serviceRecord('tenant.created', caller, { targets: [{ id: name, type: 'tenant' }] });
+      if (await this.editor.create(tenant, first, (tx) => insertTenant(tx, tenant))) return tenant;
+      if (await this.cache.get(name)) return undefined;
+    }
+  }
+
+  private select(name?: string): Promise<Tenant[]> {
+    return this.database.appends.transaction({ tenants: [] }, (tx) => selectTenants(tx, name));
+  }
+}

@@ -1,0 +1,75 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
+import { type Anchor, AnchorFolder } from '../anchors/anchor-folder.js';
+import { invalidInput } from '../core/errors.js';
+import { type LongWork, Slots } from '../core/long-work.js';
+import { describeError, ServiceLogger } from '../core/service-logger.js';
+import { Keyring } from '../keyring/keyring.js';
+import { LogStates } from '../log/log-states.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { LogPass, type LogReport, type VerifyRequest } from './log-pass.js';
+import { type Verification, VerificationHistory } from './verification-history.js';
+
+export interface Report extends LogReport {
+  /** What could not be consulted. It does not change the verdict. */
+  warnings: string[];
+  finishedAt: string;
+}
+
+@Injectable()
+export class VerificationService {
+  private readonly slots = new Slots(3);
+
+  constructor(
+    private readonly database: Database,
+    private readonly keyring: Keyring,
+    private readonly logger: ServiceLogger,
+    private readonly states: LogStates,
+    private readonly anchorFolder: AnchorFolder,
+    private readonly history: VerificationHistory,
+  ) {}
+
+  /** Whatever is wrong with the log is in the report. A failure, or a pass over the whole log, becomes its verdict. */
+  async verify(tenant: Tenant, request: VerifyRequest, work: LongWork = {}): Promise<Report> {
+    const { report, isAboutTheLog } = await this.run(tenant, request, work);
+    if (report.ok && report.from > report.size) throw invalidInput('from', 'must not be more than the size of the log');
+    const isFull = report.from === 1 && report.to === report.size;
+    if (isAboutTheLog && (isFull || !report.ok))
+      await this.keep(tenant, { ...report, scope: isFull ? 'full' : 'recent' });
+    return report;
+  }
+
+  /** Checks what has been added since the last verification, with the head and the anchors. */
+  async verifyRecent(tenant: Tenant, work: LongWork): Promise<void> {
+    const [last] = await this.history.list(tenant, 1);
+    if (last && !last.ok) return;
+    const { report } = await this.run(tenant, { from: (last?.to ?? 0) + 1 }, work);
+    await this.keep(tenant, { ...report, scope: report.from === 1 ? 'full' : 'recent' });
+  }
+
+  private run(
+    tenant: Tenant,
+    request: VerifyRequest,
+    work: LongWork,
+  ): Promise<{ report: Report; isAboutTheLog: boolean }> {
+    return this.slots.run(async () => {
+      const warnings: string[] = [];
+      const anchors = await this.anchorFolder.list(tenant).catch((error: unknown): Anchor[] => {
+        this.logger.warn('anchor folder unreadable', { tenant: tenant.name, error: describeError(error) });
+        warnings.push('The anchor folder could not be read, so a rollback of the whole database would not show.');
+        return [];
+      });
+      const pass = new LogPass(this.database, this.keyring, this.states, tenant);
+      const report = { ...(await pass.run(request, anchors, work)), warnings, finishedAt: new Date().toISOString() };
+      return { report, isAboutTheLog: pass.isAboutTheLog };
+    });
+  }
+
+  private async keep(tenant: Tenant, verification: Verification): Promise<void> {
+    if (!verification.ok) {
+      const problems = verification.problems.slice(0, 10).map(({ kind, seq }) => ({ kind, seq }));
+      this.logger.error('verification failed', { tenant: tenant.name, problems });
+    }
+    await this.history.add(tenant, verification);
+  }
+}

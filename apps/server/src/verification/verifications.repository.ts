@@ -1,0 +1,54 @@
+import { sql } from 'kysely';
+import { bytea, type Queries } from '#database';
+
+export interface VerificationRow {
+  document: string;
+  mac: string;
+}
+
+const KEPT_PER_SCOPE = 400;
+
+export async function insertVerification(
+  tx: Queries,
+  tenantId: number,
+  scope: string,
+  { document, mac }: VerificationRow,
+): Promise<void> {
+  await tx
+    .insertInto('verifications')
+    .values({ tenant_id: tenantId, scope, document, mac: bytea(mac) })
+    .execute();
+  await sql`
+    delete from verifications where tenant_id = ${tenantId} and scope = ${scope} and id <= (
+      select id from verifications where tenant_id = ${tenantId} and scope = ${scope}
+      order by id desc offset ${KEPT_PER_SCOPE} limit 1
+    )`.execute(tx);
+}
+
+/** Newest first. */
+export function selectVerifications(
+  tx: Queries,
+  tenantId: number,
+  limit: number,
+  scope?: string,
+): Promise<VerificationRow[]> {
+  return tx
+    .selectFrom('verifications')
+    .select(['document', 'mac'])
+    .where('tenant_id', '=', tenantId)
+    .$if(scope !== undefined, (query) => query.where('scope', '=', scope as string))
+    .orderBy('id', 'desc')
+    .limit(limit)
+    .execute();
+}
+
+export async function selectLatestVerifications(
+  tx: Queries,
+  tenantIds: number[],
+): Promise<Map<number, VerificationRow>> {
+  const { rows } = await sql<VerificationRow & { tenant_id: number }>`
+    select latest.* from unnest(${tenantIds}::integer[]) wanted, lateral (
+      select tenant_id, document, mac from verifications where tenant_id = wanted order by id desc limit 1
+    ) latest`.execute(tx);
+  return new Map(rows.map((row) => [row.tenant_id, row]));
+}
