@@ -78,7 +78,6 @@ export const eventSchema = z
     'must be a JSON object',
   )
   .meta({
-    id: 'EventInput',
     example: { action: 'document.shared', actor: { id: 'u_17' }, targets: [{ id: 'doc_4', type: 'document' }] },
   });
 

@@ -1,0 +1,56 @@
+import { createWriteStream } from 'node:fs';
+import { readFile, realpath, rename, rm, stat } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { getSystemErrorMap } from 'node:util';
+import { extractCheckpoint, type Jwks, trustKeys } from '#ledger';
+import { messageOf } from './terminal.js';
+
+/** Puts a system error in words, with the name that the user gave. Any other error is returned as it is. */
+export function fileError(verb: 'read' | 'write', path: string, error: unknown): unknown {
+  const reason =
+    error instanceof Error && 'errno' in error ? getSystemErrorMap().get(Number(error.errno))?.[1] : undefined;
+  return reason ? new Error(`Cannot ${verb} ${path}: ${reason}.`) : error;
+}
+
+/** Also reads UTF-16, which is what `>` writes in Windows PowerShell. */
+export async function readText(path: string): Promise<string> {
+  const bytes = await readFile(path).catch((error: unknown) => {
+    throw fileError('read', path, error);
+  });
+  const mark = bytes.subarray(0, 2).toString('hex');
+  return new TextDecoder(mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : 'utf-8').decode(bytes);
+}
+
+export async function readJwks(path: string): Promise<Jwks> {
+  const text = await readText(path);
+  try {
+    const jwks = JSON.parse(text) as Jwks;
+    await trustKeys(jwks);
+    return jwks;
+  } catch {
+    throw new Error(`${path} is not a JWKS. The service gives its own at /.well-known/jwks.json.`);
+  }
+}
+
+export async function readCheckpoint(path: string): Promise<string> {
+  const text = await readText(path);
+  try {
+    return extractCheckpoint(text);
+  } catch (error) {
+    throw new Error(`${path}: ${messageOf(error)}.`, { cause: error });
+  }
+}
+
+/** The file appears whole or not at all, and one that was there stays until then. A device or pipe is written directly. */
+export async function writeWhole(path: string, content: Iterable<string> | AsyncIterable<Uint8Array>): Promise<void> {
+  const target = await realpath(path).catch(() => path);
+  const isSpecial = (await stat(path).catch(() => undefined))?.isFile() === false;
+  const draft = `${target}.${process.pid}.partial`;
+  try {
+    await pipeline(content, createWriteStream(isSpecial ? path : draft, { flush: !isSpecial }));
+    if (!isSpecial) await rename(draft, target);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw fileError('write', path, error);
+  }
+}
