@@ -57,6 +57,7 @@ export async function createHttpServer(resources: Resources): Promise<NestFastif
     routerOptions: { maxParamLength: 1000 },
     frameworkErrors: (error: Error, _request: unknown, reply: unknown) => sendProblem(reply as FastifyReply, error),
   });
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest declares its options as a class
   const app = await NestFactory.create<NestFastifyApplication>(AppModule.with(resources), adapter, {
     logger: false,
     bodyParser: false,
