@@ -13,6 +13,7 @@ const isExponent = (code: number) => code === 0x65 || code === 0x45;
 const continuesNumber = (code: number) =>
   isDigit(code) || isExponent(code) || code === 0x2e || code === 0x2b || code === 0x2d;
 
+const isBlank = (text: string) => !/[^ \t\r\n]/.test(text);
 const invalid = () => EventError.of('invalid_json', 'is not valid JSON');
 
 /** The position of the quote that closes the string opened at `start`. */
@@ -101,9 +102,9 @@ export function* splitJsonArray(text: string): Generator<string> {
       yield text.slice(start, at);
       start = at + 1;
     } else if (closes(code) && --depth === 0) {
-      if (text.slice(at).trimEnd() !== ']') throw invalid();
+      if (text[at] !== ']' || !isBlank(text.slice(at + 1))) throw invalid();
       const last = text.slice(start, at);
-      if (start > first || last.trim() !== '') yield last;
+      if (start > first || !isBlank(last)) yield last;
       return;
     }
   }

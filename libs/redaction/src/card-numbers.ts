@@ -36,5 +36,18 @@ function maskIfCard(candidate: string): string {
 
 /** Masks each card number (a known issuer's prefix and length, and a right check digit) but for its last four digits. */
 export function maskCardNumbers(text: string): string {
-  return text.replace(CANDIDATE, maskIfCard);
+  CANDIDATE.lastIndex = 0;
+  let result = '';
+  let copied = 0;
+  for (let found = CANDIDATE.exec(text); found; found = CANDIDATE.exec(text)) {
+    const masked = maskIfCard(found[0]);
+    if (masked === found[0]) {
+      // A card may still begin at the next group.
+      CANDIDATE.lastIndex = found.index + 4;
+    } else {
+      result += text.slice(copied, found.index) + masked;
+      copied = CANDIDATE.lastIndex;
+    }
+  }
+  return result + text.slice(copied);
 }

@@ -31,3 +31,9 @@ export function parseEmbedded(text: string): Json | undefined {
 export function stringifyEmbedded(value: Json): string {
   return JSON.stringify(value).replace(MARKED_NUMBER, '$1');
 }
+
+/** Whether the text has members that parsing dropped for a later one of the same name. Nothing has looked into those. */
+export function hasShadowedMembers(text: string, parsed: Json): boolean {
+  const countTokens = (json: string) => json.match(STRING_OR_NUMBER)?.length ?? 0;
+  return countTokens(text) !== countTokens(JSON.stringify(parsed));
+}

@@ -1,6 +1,6 @@
 import { applyAction, type Hasher, type Scalar } from './actions.js';
 import { mapItems, mapMembers } from './copy-on-write.js';
-import { isMarkedNumber, parseEmbedded, stringifyEmbedded, unmark } from './embedded-json.js';
+import { hasShadowedMembers, isMarkedNumber, parseEmbedded, stringifyEmbedded, unmark } from './embedded-json.js';
 import { matchedRule, type PathState, startPaths, stepIntoItem, stepPaths } from './paths.js';
 import type { Pattern } from './patterns.js';
 import { isObject, type Json, type JsonObject, type Policy, REDACTED, type Rule } from './policy.js';
@@ -151,7 +151,7 @@ export class Redactor {
     const embedded = parseEmbedded(text);
     if (embedded === undefined) return isMarkedNumber(text) ? text : this.redactText(text);
     const redacted = this.visit(embedded, { ...place, depth: place.depth + 1 });
-    return redacted === embedded ? text : stringifyEmbedded(redacted);
+    return redacted === embedded && !hasShadowedMembers(text, embedded) ? text : stringifyEmbedded(redacted);
   }
 
   private redactText(text: string): string {

@@ -34,7 +34,10 @@ const NOT_SECRET = /(?:page|next|pagination|continuation|sync|idempotency)token$
 
 export function sensitivityOf(name: string): Sensitivity | undefined {
   const squashed = squash(name.slice(-100));
-  if (NOT_SECRET.test(squashed) || name === 'PWD') return undefined;
+  // The shell's working folder, and a path such as Vault's mount `token/`.
+  if (NOT_SECRET.test(squashed) || name === 'PWD' || name.endsWith('/')) return undefined;
+  // Vault's `secret_id` is a credential, while AWS's `secretId` only names one.
+  if (name === 'secret_id') return 'secret';
   if (SECRET.test(squashed)) return 'secret';
   if (SECRETS.test(squashed)) return 'text';
   if (CARD.test(squashed)) return 'card';
