@@ -76,4 +76,15 @@ export interface Tables {
   verifications: { tenant_id: number; id: Generated<number>; scope: string; document: string; mac: Bytes };
   anchors: { tenant_id: number; kind: string; size: number; anchored_at: Time; receipt: OptionalBytes };
   jobs: { tenant_id: number; name: string; tick: OptionalTime; finished_at: OptionalTime; error: string | null };
+  subscription_progress: {
+    tenant_id: number;
+    id: string;
+    encrypted: string | null;
+    lease: string | null;
+    leased_until: OptionalTime;
+    nudged: boolean;
+    wake_at: OptionalTime;
+    wake_after_seq: number | null;
+    wake_after_verification: number | null;
+  };
 }

@@ -6,6 +6,7 @@ import { describeError, ServiceLogger } from '../core/service-logger.js';
 import { Appender } from '../log/appender.js';
 import { PurgeService } from '../retention/purge.service.js';
 import { Settings } from '../settings/index.js';
+import { Dispatcher } from '../subscriptions/dispatcher.js';
 import { TenantsService } from '../tenants/tenants.service.js';
 import { VerificationService } from '../verification/verification.service.js';
 import { Scheduler } from './scheduler.js';
@@ -25,6 +26,7 @@ export class BackgroundJobs {
     private readonly purges: PurgeService,
     private readonly verification: VerificationService,
     private readonly anchors: AnchorsService,
+    private readonly dispatcher: Dispatcher,
   ) {}
 
   start(): void {
@@ -44,12 +46,14 @@ export class BackgroundJobs {
         this.anchors.anchor(tenant, kind, signal),
       );
     }
+    if (!settings.deliveryHosts.isEmpty)
+      scheduler.every('deliver', settings.deliveryPollMs, () => this.dispatcher.startDueWork());
   }
 
   /** Stops the jobs, lets the last appends commit, and leaves every log signed and in the anchor folder. */
   async finish(): Promise<void> {
     await this.scheduler.stop();
-    await this.appender.settle();
+    await Promise.all([this.dispatcher.stop(), this.appender.settle()]);
     const warn = (error: unknown) =>
       this.logger.warn('last checkpoint not signed or anchored', { error: describeError(error) });
     try {

@@ -8,10 +8,11 @@ import { AccessModule } from './access.module.js';
 import { EvidenceModule } from './evidence.module.js';
 import { GovernanceModule } from './governance.module.js';
 import { LogModule } from './log.module.js';
+import { OutboundModule } from './outbound.module.js';
 
 /** Scheduled work, and how the service and its logs are doing. */
 @Module({
-  imports: [LogModule, AccessModule, EvidenceModule, GovernanceModule],
+  imports: [LogModule, AccessModule, EvidenceModule, GovernanceModule, OutboundModule],
   controllers: [HealthController, StatusController],
   providers: [Scheduler, BackgroundJobs, StatusService],
 })

@@ -2,6 +2,7 @@ import { join, resolve } from 'node:path';
 import { Cron } from 'croner';
 import envPaths from 'env-paths';
 import { z } from 'zod';
+import { hostListSchema } from '../delivery/host-list.js';
 import { durationSchema } from './duration.js';
 
 export type Environment = Record<string, string | undefined>;
@@ -64,6 +65,9 @@ export class Settings {
   readonly bufferBytes;
   readonly stallTimeoutMs;
   readonly accessWindowMs;
+  readonly deliveryHosts;
+  readonly deliveryPollMs;
+  readonly deliveryTimeoutMs;
 
   constructor(env: Environment) {
     const read = <T>(name: string, schema: z.ZodType<T>): T => {
@@ -98,6 +102,9 @@ export class Settings {
     this.bufferBytes = 2 ** 20 * read('TALLYSTICK_BUFFER_MB', number(10, 4096).default(32));
     this.stallTimeoutMs = 1000 * read('TALLYSTICK_STALL_SECONDS', number(0.1, 600, 'number').default(10));
     this.accessWindowMs = 1000 * read('TALLYSTICK_ACCESS_WINDOW_SECONDS', number(0, 86_400).default(900));
+    this.deliveryHosts = read('TALLYSTICK_DELIVERY_HOSTS', hostListSchema);
+    this.deliveryPollMs = 1000 * read('TALLYSTICK_DELIVERY_POLL_SECONDS', number(0.01, 60, 'number').default(1));
+    this.deliveryTimeoutMs = 1000 * read('TALLYSTICK_DELIVERY_TIMEOUT_SECONDS', number(0.1, 60, 'number').default(10));
 
     if (this.migrationDatabaseUrl && !this.databaseUrl) {
       throw new SettingError('TALLYSTICK_MIGRATION_DATABASE_URL needs DATABASE_URL too.');

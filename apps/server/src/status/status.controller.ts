@@ -8,9 +8,11 @@ import { anchorSchema } from '../anchors/anchors.controller.js';
 import { checkpointSchema } from '../checkpoints/checkpoints.controller.js';
 import { Metrics } from '../core/metrics.js';
 import { CurrentCaller, CurrentTenant, Route, TENANT_PATH } from '../http/route.js';
+import { SubscriptionStatuses } from '../subscriptions/subscription-statuses.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { TenantsService } from '../tenants/tenants.service.js';
 import { verificationSchema } from '../verification/verification.controller.js';
+import { deliveryGauges } from './delivery-gauges.js';
 import { logGauges } from './log-gauges.js';
 import { StatusService } from './status.service.js';
 
@@ -37,6 +39,7 @@ export class StatusController {
   constructor(
     private readonly status: StatusService,
     private readonly tenants: TenantsService,
+    private readonly subscriptions: SubscriptionStatuses,
     private readonly metrics: Metrics,
   ) {}
 
@@ -55,14 +58,21 @@ export class StatusController {
   @Get('metrics')
   @Route('monitor', 'Read Prometheus metrics')
   async scrape(@Res() reply: FastifyReply) {
-    const statuses = await this.tenants
+    const found = await this.tenants
       .list()
-      .then((tenants) => this.status.of(tenants))
+      .then(async (tenants) => ({
+        logs: await this.status.of(tenants),
+        subscriptions: await this.subscriptions.of(tenants),
+      }))
       .catch((error: unknown) => {
         if (isUnavailable(error)) return undefined;
         throw error;
       });
-    const registry = Registry.merge([this.metrics.registry, logGauges(statuses)]);
+    const registry = Registry.merge([
+      this.metrics.registry,
+      logGauges(found?.logs),
+      deliveryGauges(found?.subscriptions ?? []),
+    ]);
     await reply.type(registry.contentType).send(await registry.metrics());
   }
 }
