@@ -63,11 +63,11 @@ export class Findings {
 
   /** Reports entries that share one fault. A run that continues the last one reported is joined to it. */
   addRun(kind: ProblemKind, from: number, to: number, predicate: string): void {
-    const last = this.problems.at(-1);
+    const last = this.problems.findLast(({ seq }) => seq !== undefined);
     if (last?.kind === kind && (last.to ?? last.seq) === from - 1 && last.message.endsWith(` ${predicate}.`)) {
-      this.problems.pop();
-      from = last.seq ?? from;
-    }
+      Object.assign(last, { to, message: `${entriesAre(last.seq ?? from, to)} ${predicate}.` });
+    } else {
     this.add({ kind, seq: from, ...(to > from && { to }), message: `${entriesAre(from, to)} ${predicate}.` });
+    }
   }
 }
