@@ -67,7 +67,7 @@ export class Findings {
     if (last?.kind === kind && (last.to ?? last.seq) === from - 1 && last.message.endsWith(` ${predicate}.`)) {
       Object.assign(last, { to, message: `${entriesAre(last.seq ?? from, to)} ${predicate}.` });
     } else {
-    this.add({ kind, seq: from, ...(to > from && { to }), message: `${entriesAre(from, to)} ${predicate}.` });
+      this.add({ kind, seq: from, ...(to > from && { to }), message: `${entriesAre(from, to)} ${predicate}.` });
     }
   }
 }

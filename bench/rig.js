@@ -1,0 +1,111 @@
+import { fork } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { chmodSync, closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
+import { ServiceApi } from '#client/http';
+import { EmbeddedPostgres } from '#database';
+
+const COMMAND = new URL('../dist/apps/cli/src/main.js', import.meta.url);
+const OPERATOR_TOKEN = randomBytes(24).toString('hex');
+
+/** One durable Postgres in a throwaway folder, and the processes that are measured on it. */
+export class Rig {
+  folder = mkdtempSync(join(tmpdir(), 'tallystick-bench-'));
+  #running = new Set();
+  #started = 0;
+
+  async start() {
+    chmodSync(this.folder, 0o755);
+    this.postgres = await EmbeddedPostgres.start(this.folder);
+    return this;
+  }
+
+  url(user, database) {
+    return this.postgres.urls[user].replace('/tallystick?', `/${database}?`);
+  }
+
+  async sql(database, text, values) {
+    const client = new pg.Client(this.url('superuser', database));
+    await client.connect();
+    return (await client.query(text, values).finally(() => client.end())).rows;
+  }
+
+  createDatabase(name) {
+    return this.sql('postgres', `create database ${name} owner tallystick_owner`);
+  }
+
+  /** Output goes to a file, as a deployed service's does. `ended` gives the peak resident memory in MB. */
+  launch(script, args, env) {
+    const output = join(this.folder, `process-${this.#started++}`);
+    const fd = openSync(output, 'w');
+    const child = fork(script, args, {
+      execArgv: [
+        '--import',
+        new URL('peak-memory.js', import.meta.url).href,
+        ...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []),
+      ],
+      env: { ...env, BENCH_PEAK_FILE: `${output}.peak` },
+      stdio: ['ignore', fd, fd, 'ipc'],
+    });
+    closeSync(fd);
+    const running = {
+      output: () => readFileSync(output, 'utf8'),
+      ended: once(child, 'exit').then(([code]) => {
+        this.#running.delete(running);
+        return code === 0 ? Number(readFileSync(`${output}.peak`, 'utf8')) : undefined;
+      }),
+      stop: () => (child.kill('SIGTERM'), running.ended),
+    };
+    this.#running.add(running);
+    return running;
+  }
+
+  async launchServer(script, args, env) {
+    const running = this.launch(script, args, env);
+    while (this.#running.has(running)) {
+      const url = /"url":"([^"]+)"/.exec(running.output())?.[1];
+      if (url) return { ...running, url };
+      await sleep(50);
+    }
+    throw new Error(`A server did not start: ${running.output()}`);
+  }
+
+  /** Returns its peak memory. */
+  async runCommand(args) {
+    const running = this.launch(COMMAND, args, {});
+    const peak = await running.ended;
+    if (peak === undefined) throw new Error(`tallystick ${args[0]} failed: ${running.output()}`);
+    return peak;
+  }
+
+  /** The defaults, but that no scheduled purge or verification falls into a measurement. */
+  async startTallystick(database) {
+    const server = await this.launchServer(COMMAND, ['serve'], {
+      PORT: '0',
+      DATABASE_URL: this.url('service', database),
+      TALLYSTICK_MIGRATION_DATABASE_URL: this.url('owner', database),
+      TALLYSTICK_DATA_DIR: join(this.folder, database),
+      TALLYSTICK_OPERATOR_TOKEN: OPERATOR_TOKEN,
+      TALLYSTICK_MIN_RETENTION: 'PT0S',
+      TALLYSTICK_PURGE_CRON: 'off',
+      TALLYSTICK_VERIFY_CRON: 'off',
+      TALLYSTICK_FULL_VERIFY_CRON: 'off',
+    });
+    const api = new ServiceApi({ url: server.url, token: OPERATOR_TOKEN });
+    const newTenant = async (tenant) => {
+      await api.createTenant(tenant);
+      return { tenant, token: (await api.createKey({ name: 'bench', role: 'writer', tenant })).token };
+    };
+    return { ...server, api, newTenant };
+  }
+
+  async stop() {
+    await Promise.all([...this.#running].map((running) => running.stop()));
+    await this.postgres?.stop();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}

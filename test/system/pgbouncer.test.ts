@@ -1,0 +1,65 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { fullEvent, times } from '../support/events.js';
+import { newTenant, ok } from '../support/http.js';
+import { QUIET, testFolder } from '../support/installation.js';
+import { startLoad } from '../support/load.js';
+import { query } from '../support/postgres.js';
+import { spawnService, start } from '../support/processes.js';
+import { freePort, ORDINARY_USER, startDebianPostgres, whenAnswering } from './debian.js';
+
+async function startPgBouncer(postgres) {
+  const cwd = testFolder();
+  const port = await freePort();
+  writeFileSync(join(cwd, 'users'), '"postgres" "secret"\n');
+  const settings = {
+    listen_addr: '127.0.0.1',
+    listen_port: port,
+    unix_socket_dir: '',
+    pool_mode: 'transaction',
+    default_pool_size: 3,
+    auth_type: 'trust',
+    auth_file: 'users',
+  };
+  const lines = Object.entries(settings).map(([name, value]) => `${name} = ${value}`);
+  writeFileSync(
+    join(cwd, 'config'),
+    ['[databases]', `tallystick = host=127.0.0.1 port=${postgres.port}`, '[pgbouncer]', ...lines].join('\n'),
+  );
+  start('/usr/sbin/pgbouncer', ['config'], { ...ORDINARY_USER, cwd });
+  const url = postgres.url('postgres', 'tallystick', port);
+  await whenAnswering(url);
+  return url;
+}
+
+test('migrating, appending, searching, erasing, purging and verifying through PgBouncer in transaction mode', async () => {
+  // As the superuser, so that the role too must be set afresh in every transaction.
+  const pooled = await startPgBouncer(await startDebianPostgres());
+  const env = {
+    ...QUIET,
+    DATABASE_URL: pooled,
+    TALLYSTICK_DATA_DIR: testFolder(),
+    TALLYSTICK_CHECKPOINT_SECONDS: '0.1',
+  };
+  const urls = (await Promise.all(times(2, () => spawnService(env)))).map(({ url }) => url);
+  const tenants = [await newTenant(urls[0]), await newTenant(urls[1])];
+  const loads = tenants.map(({ name }) => startLoad(urls, name, { writers: 4 }));
+
+  const [tenant] = tenants;
+  await tenant.append(times(700, (n) => fullEvent(n, { id: `old-${n}`, message: `ÉCOLE ${n}` })));
+  expect(await tenant.search({ q: 'école 69', target: 'folder-1', from: '2026-03-01' })).toHaveLength(6);
+  expect(await ok(tenant.get('/stats', { action: 'document.*' }))).toMatchObject({ total: 700 });
+  expect(await ok(tenant.post('/erasures', { reason: 'r', subject: 'doc-699' }))).toMatchObject({ held: 0 });
+  await ok(tenant.put('/retention', { rules: [{ action: 'document.*', keep: 'PT0S' }] }));
+  expect(await ok(tenant.post('/purges'))).toEqual({ purged: 700, held: 0 });
+
+  for (const load of loads) await load.progress();
+  for (const load of loads) await load.expectNothingLost();
+  const leftOver = await Promise.all(
+    times(6, () =>
+      query(pooled, "select current_user, coalesce(current_setting('tallystick.tenants', true), '') as scope"),
+    ),
+  );
+  expect(leftOver.flat()).toEqual(times(6, () => ({ current_user: 'postgres', scope: '' })));
+}, 120_000);
