@@ -100,6 +100,15 @@ test('a hold blocks it, and that it was asked for is on record', async () => {
   expect(await tenant.search({ action: 'tallystick.erasure.requested' })).toHaveLength(2);
 });
 
+test("a hold on the person keeps its own record whole, and the counts are of the person's entries alone", async () => {
+  const tenant = await service.newTenant();
+  await tenant.append([fullEvent(1, { actor: 'p' })]);
+  await tenant.search({ actor: 'p' });
+  await ok(tenant.post('/holds', { reason: 'Claim', filter: { actor: 'p' } }));
+  expect(await erase(tenant, { subject: 'p' })).toEqual({ erased: 0, held: 1 });
+  expect([await hiddenOf(tenant, 3), await hiddenOf(tenant, 4)]).toEqual(['metadata targets', '']);
+});
+
 test('a key cannot erase its own name from what it did', async () => {
   const tenant = await service.newTenant();
   const { id, token } = await tenant.newKey('admin');

@@ -271,9 +271,10 @@ describe('API keys', () => {
 
   test('cannot be minted, promoted or moved', async () => {
     const tenant = await service.newTenant();
-    const keys = await Promise.all(times(3, () => tenant.newKey('writer')));
-    const minted = `tsk_${'a'.repeat(16)}_${'b'.repeat(43)}`;
-    const values = ['a'.repeat(16), createHash('sha256').update(minted).digest(), keys[0].id];
+    const keys = await Promise.all(times(4, () => tenant.newKey('writer')));
+    const minted = `tsk_${keys[3].id}_${'b'.repeat(43)}`;
+    await service.sql('delete from api_keys where id = $1', [keys.pop().id]);
+    const values = [minted.split('_')[1], createHash('sha256').update(minted).digest(), keys[0].id];
     await service.sql(
       'insert into api_keys select $1, tenant, name, role, $2, created_at, null, null, mac from api_keys where id = $3',
       values,

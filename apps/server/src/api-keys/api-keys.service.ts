@@ -32,7 +32,8 @@ export interface NewApiKey {
 
 export type ApiKeyView = Omit<ApiKey, 'tokenHash'> & { status: 'active' | 'expired' | 'revoked' | 'forged' };
 
-const KEY_ID = /^[0-9a-f]{16}$/;
+const ID_LENGTH = 20;
+const ID_RANDOM_LENGTH = 12;
 /** A change to a key is answered only after this long, so that by then no replica has the old row. */
 const CACHE_MS = 1000;
 const REVOCATION_CACHE_MS = 60_000;
@@ -41,9 +42,11 @@ const hasExpired = ({ expiresAt }: ApiKey) => expiresAt !== null && Date.parse(e
 
 @Injectable()
 export class ApiKeysService {
+  /** Null for a revoked key, which is remembered too: its holder may well go on trying. */
   private readonly usable = new ExpiringCache(CACHE_MS, async (id) => {
     const key = await this.findAuthentic(id);
-    return key && key.revokedAt === null && !(await this.revokedInLog.get(`${key.tenant} ${id}`)) ? key : undefined;
+    if (!key) return undefined;
+    return key.revokedAt === null && !(await this.revokedInLog.get(`${key.tenant} ${id}`)) ? key : null;
   });
 
   /** A row from before a revocation still has a good MAC, so putting it back must not be enough. */
@@ -61,7 +64,7 @@ export class ApiKeysService {
   ) {}
 
   async authenticate(token: string): Promise<Caller | undefined> {
-    const key = await this.findUsable(token.slice(API_TOKEN_PREFIX.length, API_TOKEN_PREFIX.length + 16));
+    const key = await this.findUsable(token.slice(API_TOKEN_PREFIX.length, API_TOKEN_PREFIX.length + ID_LENGTH));
     return key && sameSecret(key.tokenHash, this.keyring.mac('api-token', token)) ? toCaller(key) : undefined;
   }
 
@@ -74,7 +77,7 @@ export class ApiKeysService {
   /** The token is returned this once, and only its keyed hash is kept. */
   async create({ name, role, tenant, expiresAt }: NewApiKey, caller: Caller): Promise<ApiKeyView & { token: string }> {
     const logTenant = await this.logFor(tenant, caller);
-    const id = randomBytes(8).toString('hex');
+    const id = this.idFrom(randomBytes(ID_RANDOM_LENGTH / 2).toString('hex'));
     const token = `${API_TOKEN_PREFIX}${id}_${randomBytes(32).toString('base64url')}`;
     const row = this.toRow({
       ...{ id, tenant, name, role },
@@ -144,9 +147,14 @@ export class ApiKeysService {
   }
 
   private async findAuthentic(id: string): Promise<ApiKey | undefined> {
-    if (!KEY_ID.test(id)) return undefined;
+    if (!sameSecret(id, this.idFrom(id.slice(0, ID_RANDOM_LENGTH)))) return undefined;
     const [row] = await this.database.appends.transaction({ tenants: [] }, (tx) => selectApiKeys(tx, { id }));
     return row && this.isAuthentic(row) ? row.key : undefined;
+  }
+
+  /** An id ends in a MAC of its start, so that a stranger's guesses never reach the database. */
+  private idFrom(start: string): string {
+    return (start + this.keyring.mac('api-key', start)).slice(0, ID_LENGTH);
   }
 
   /** The tenant whose log records changes to a key. */

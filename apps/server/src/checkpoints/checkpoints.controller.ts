@@ -14,7 +14,7 @@ export class CheckpointsController {
   constructor(private readonly checkpoints: CheckpointsService) {}
 
   @Post()
-  @Route('read', 'Sign a checkpoint that covers everything acknowledged so far', checkpointSchema, 201)
+  @Route('read', 'Sign a checkpoint that covers everything acknowledged so far', checkpointSchema)
   create(@CurrentTenant() tenant: Tenant) {
     return this.checkpoints.create(tenant);
   }

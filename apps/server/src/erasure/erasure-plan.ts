@@ -71,6 +71,11 @@ export class ErasurePlan implements RemovalPlan {
     });
   }
 
+  /** Records of searches and holds that name a subject are erased too, but are not among that person's entries. */
+  counts({ event }: ProvenEntry): boolean {
+    return this.request.subject === undefined || !event.action.startsWith(RESERVED_PREFIX);
+  }
+
   group(state: LogState, entries: ProvenEntry[]): Removed[] {
     const message = this.reason(state);
     const groups = new Map<string, Removed>();

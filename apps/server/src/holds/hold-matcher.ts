@@ -1,6 +1,11 @@
-import { type AuditEvent, epochNanoseconds, targetIds } from '#events';
+import { type AuditEvent, epochNanoseconds, RESERVED_PREFIX, targetIds } from '#events';
+import { isObject } from '#ledger';
 import type { Governance } from '../governance/governance.js';
 import { type HoldFilter, matchesAction } from '../governance/policies.js';
+import { eventOf } from '../log/entry-row.js';
+import type { ProvenEntry } from '../removal/prove-entries.js';
+
+export const HOLD_PLACED = 'hold.placed';
 
 type Test = (event: AuditEvent) => boolean;
 
@@ -16,8 +21,13 @@ function compile(governance: Governance, { actor, target, action, from, to }: Ho
     (end === undefined || epochNanoseconds(event.occurredAt) < end);
 }
 
-/** Whether any of a tenant's holds covers an event. */
-export function holdMatcher(governance: Governance): Test {
-  const tests = governance.holds.map(({ filter = {} }) => compile(governance, filter));
-  return (event) => tests.some((covers) => covers(event));
+/** Whether any of a tenant's holds covers an entry. A hold also covers the record of its own placing. */
+export function holdMatcher(governance: Governance): (proven: ProvenEntry) => boolean {
+  const { holds } = governance;
+  const tests = holds.map(({ filter = {} }) => compile(governance, filter));
+  return ({ entry, event }) => {
+    if (tests.some((covers) => covers(event))) return true;
+    const placed = event.action === RESERVED_PREFIX + HOLD_PLACED && eventOf(entry, ['metadata']).metadata;
+    return isObject(placed) && holds.some(({ id }) => id === placed.hold);
+  };
 }

@@ -10,6 +10,7 @@ import { PolicyEditor } from '../governance/policy-editor.js';
 import { LogEditor } from '../log/log-editor.js';
 import { serviceRecord } from '../log/service-record.js';
 import type { Tenant } from '../tenants/tenant.js';
+import { HOLD_PLACED } from './hold-matcher.js';
 
 /** The people held are named as targets alone, so that an erasure reaches the record once the hold is released. */
 function holdRecord(action: string, caller: Caller, governance: Governance, hold: Hold): AuditEvent {
@@ -41,7 +42,7 @@ export class HoldsService {
     await this.editor.edit(tenant, (log) =>
       log.changeGovernance(async ({ governance }) => {
         await insertHold(log.tx, tenant.id, hold.id, governance.encryptHold(hold));
-        log.record(holdRecord('hold.placed', caller, governance, hold));
+        log.record(holdRecord(HOLD_PLACED, caller, governance, hold));
       }),
     );
     return hold;

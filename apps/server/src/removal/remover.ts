@@ -35,6 +35,8 @@ export interface RemovalPlan {
   nominate(tx: Queries, state: LogState, range: [number, number]): Promise<Nomination>;
   /** Which of them to remove, by their proven content. */
   choose(state: LogState, entries: ProvenEntry[]): ProvenEntry[];
+  /** Whether an entry is one that the caller asked about, and so belongs in the counts. */
+  counts(entry: ProvenEntry): boolean;
   /** One for each record that the batch needs. */
   group(state: LogState, entries: ProvenEntry[]): Removed[];
   /** Returns how many rows it changed. */
@@ -86,8 +88,8 @@ export class Remover {
         continue;
       }
       replans = 0;
-      counts.removed += batch.free.length;
-      counts.held += batch.held;
+      counts.removed += batch.free.filter((entry) => plan.counts(entry)).length;
+      counts.held += batch.held.filter((entry) => plan.counts(entry)).length;
       from = batch.next;
       if (end && from) work.onProgress?.(from - 1, end);
     }
@@ -99,8 +101,8 @@ export class Remover {
     const { rows, full } = await selectSeqs(tx, state.tenant.id, seqs);
     const chosen = plan.choose(state, await proveEntries(tx, this.keyring, state, rows));
     const isHeld = holdMatcher(state.governance);
-    const free = chosen.filter(({ event }) => !isHeld(event));
-    return { state, free, held: chosen.length - free.length, next: full ? (rows.at(-1)?.seq ?? 0) + 1 : next };
+    const [free, held] = [chosen.filter((entry) => !isHeld(entry)), chosen.filter(isHeld)];
+    return { state, free, held, next: full ? (rows.at(-1)?.seq ?? 0) + 1 : next };
   }
 
   /** Returns false if a hold, a policy or another removal got in first. Nothing is then removed. */

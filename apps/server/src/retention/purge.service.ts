@@ -65,6 +65,7 @@ export class PurgeService {
         const schedule = scheduleOf(state);
         return entries.filter(({ entry, event }) => schedule.isDue(event, Date.parse(entry.recordedAt)));
       },
+      counts: () => true,
       group: (_state, entries) => [{ entries }],
       apply: (tx, { entries }) =>
         deleteEntries(
