@@ -22,16 +22,31 @@ export function canonicalize(value: unknown): string {
     for (const item of value) items += items ? `,${canonicalize(item)}` : canonicalize(item);
     return `[${items}]`;
   }
-  if (isObject(value)) {
-    let members = '';
-    for (const name of Object.keys(value).sort()) {
-      const member = value[name];
-      if (member !== undefined) members += `${members ? ',' : ''}${quote(name)}:${canonicalize(member)}`;
-    }
-    return `{${members}}`;
-  }
+  if (isObject(value)) return canonicalMembers(value, Object.keys(value));
   if (value === null || typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value))) {
     return String(value);
   }
   throw new TypeError('The value has no JSON form');
+}
+
+/** `sort` has a fixed cost that outweighs sorting the handful of names that most objects have. */
+function sortNames(names: string[]): string[] {
+  if (names.length > 16) return names.sort();
+  for (let next = 1; next < names.length; next++) {
+    const name = names[next] as string;
+    let place = next;
+    for (; place > 0 && (names[place - 1] as string) > name; place--) names[place] = names[place - 1] as string;
+    names[place] = name;
+  }
+  return names;
+}
+
+/** The canonical JSON of an object that has just these members. It reorders `names`. */
+export function canonicalMembers(object: JsonObject, names: string[]): string {
+  let members = '';
+  for (const name of sortNames(names)) {
+    const member = object[name];
+    if (member !== undefined) members += `${members ? ',' : ''}${quote(name)}:${canonicalize(member)}`;
+  }
+  return `{${members}}`;
 }

@@ -1,5 +1,5 @@
 import { sha256 } from '#sha256';
-import { canonicalize, type JsonObject } from './canonical.js';
+import { canonicalize, canonicalMembers, type JsonObject } from './canonical.js';
 
 export const FORMAT_VERSION = 1;
 export const ZERO_HASH = '0'.repeat(64);
@@ -42,24 +42,26 @@ export function hiddenParts(entry: Pick<Entry, 'hidden'>): HideablePart[] {
 }
 
 export function cutIntoParts(event: object): ByPart {
-  const { actor, changes, context, message, metadata, targets, ...core } = event as JsonObject;
-  const values = { actor, changes, context, core, message, metadata, targets };
   const texts: ByPart = {};
-  for (const part of PARTS) {
-    if (values[part] !== undefined) texts[part] = canonicalize(values[part]);
+  const coreNames: string[] = [];
+  for (const name of Object.keys(event)) {
+    const value = (event as JsonObject)[name];
+    if (!isHideablePart(name)) coreNames.push(name);
+    else if (value !== undefined) texts[name] = canonicalize(value);
   }
+  texts.core = canonicalMembers(event as JsonObject, coreNames);
   return texts;
 }
 
 /** The canonical JSON of a header's `digests`: all that an entry's hash needs of its content. */
 export function digestParts({ texts, salts, hidden }: Pick<CutEntry, 'texts' | 'salts' | 'hidden'>): string {
-  let members = '';
+  const members: string[] = [];
   for (const part of PARTS) {
     const text = texts[part];
     const digest = text === undefined ? hidden?.[part] : sha256((salts[part] ?? '') + text);
-    if (digest !== undefined) members += `${members ? ',' : ''}"${part}":"${digest}"`;
+    if (digest !== undefined) members.push(`"${part}":"${digest}"`);
   }
-  return `{${members}}`;
+  return `{${members.join(',')}}`;
 }
 
 /** The hash of an entry, from `digestParts` of its content and its place in the log. */

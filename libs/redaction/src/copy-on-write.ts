@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from './policy.js';
 
-// Both return their input when nothing in it changed, so that a caller can tell by identity. `undefined` removes.
+// The first two return their input when nothing in it changed, so that a caller can tell by identity. `undefined` removes.
 
 export function mapItems(items: Json[], map: (item: Json, index: number) => Json | undefined): Json[] {
   let copy: Json[] | undefined;
@@ -12,22 +12,28 @@ export function mapItems(items: Json[], map: (item: Json, index: number) => Json
   return copy ?? items;
 }
 
-export function mapMembers(
-  object: JsonObject,
-  map: (value: Json, name: string) => Json | undefined,
-  rename?: (name: string) => string,
-): JsonObject {
-  const names = Object.keys(object);
-  let copy: Map<string, Json | undefined> | undefined;
-  for (let index = 0; index < names.length; index++) {
-    const name = names[index] as string;
+export function mapMembers(object: JsonObject, map: (value: Json, name: string) => Json | undefined): JsonObject {
+  let copy: JsonObject | undefined;
+  for (const name of Object.keys(object)) {
     const value = object[name];
     if (value === undefined) continue;
     const mapped = map(value, name);
-    const base = rename ? rename(name) : name;
-    if (mapped !== value || base !== name) copy ??= new Map(names.slice(0, index).map((kept) => [kept, object[kept]]));
-    if (!copy || mapped === undefined) continue;
-    copy.set(copy.has(base) ? `${base} (${index + 1})` : base, mapped);
+    if (mapped === value) continue;
+    // The spread makes even `__proto__` an own member, so assigning to it is safe.
+    copy ??= { ...object };
+    if (mapped === undefined) Reflect.deleteProperty(copy, name);
+    else copy[name] = mapped;
   }
-  return copy ? Object.fromEntries(copy) : object;
+  return copy ?? object;
+}
+
+/** Names that become the same are told apart by their place, so that no member is lost. */
+export function mapNames(object: JsonObject, map: (name: string) => string): JsonObject {
+  const renamed = new Map<string, Json | undefined>();
+  for (const [name, value] of Object.entries(object)) {
+    let mapped = map(name);
+    while (renamed.has(mapped)) mapped += ` (${renamed.size + 1})`;
+    renamed.set(mapped, value);
+  }
+  return Object.fromEntries(renamed);
 }

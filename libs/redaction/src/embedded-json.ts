@@ -15,6 +15,8 @@ export function unmark(text: string): string {
 
 /** The object or array that a string holds, if it holds one. */
 export function parseEmbedded(text: string): Json | undefined {
+  const first = text[0] ?? 'x';
+  if (first > ' ' && first !== '{' && first !== '[') return undefined;
   if (!/^\s*[[{]\s*["[{]/.test(text) || !/[\]}]/.test(text.trimEnd().slice(-1))) return undefined;
   const mark = (token: string) =>
     token.startsWith('"') || String(Number(token)) === token ? token : `"${MARK}${token}"`;

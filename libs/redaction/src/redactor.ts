@@ -1,5 +1,5 @@
 import { applyAction, type Hasher, type Scalar } from './actions.js';
-import { mapItems, mapMembers } from './copy-on-write.js';
+import { mapItems, mapMembers, mapNames } from './copy-on-write.js';
 import { hasShadowedMembers, isMarkedNumber, parseEmbedded, stringifyEmbedded, unmark } from './embedded-json.js';
 import { matchedRule, type PathState, startPaths, stepIntoItem, stepPaths } from './paths.js';
 import type { Pattern } from './patterns.js';
@@ -100,32 +100,43 @@ export class Redactor {
         return this.descend(item, matchedRule(paths), paths, place);
       });
     }
-    const label = labelOf(value);
-    return mapMembers(
-      value,
-      (member, name) =>
-        this.visitMember(member, name, label !== undefined && /^value$/i.test(name) ? label : name, place),
-      (name) => this.describe(name).redacted,
-    );
+    return this.visitObject(value, place);
   }
 
-  private visitMember(value: Json, name: string, label: string, place: Place): Json | undefined {
+  private visitObject(object: JsonObject, place: Place): JsonObject {
+    const label = labelOf(object);
+    let secretNames = 0;
+    const redacted = mapMembers(object, (value, member) => {
+      const name = this.describe(member);
+      if (name.redacted !== member) secretNames++;
+      return this.visitMember(
+        value,
+        name,
+        label !== undefined && /^value$/i.test(member) ? this.describe(label) : name,
+        place,
+      );
+    });
+    return secretNames > 0 ? mapNames(redacted, (member) => this.describe(member).redacted) : redacted;
+  }
+
+  /** Paths go by the member's `name`, and keys and defaults by its `label`. */
+  private visitMember(value: Json, name: Name, label: Name, place: Place): Json | undefined {
     let { paths } = place;
     let rule: Rule | undefined;
     if (paths.length > 0) {
-      for (const segment of this.describe(name).segments) {
+      for (const segment of name.segments) {
         paths = stepPaths(paths, segment);
         rule = matchedRule(paths) ?? rule;
       }
     }
-    const { keyRule, sensitivity } = this.describe(label);
+    const { keyRule, sensitivity } = label;
     const pathDecided = place.inherited?.path !== undefined && place.inherited.action !== 'truncate';
     if (!pathDecided) rule ??= keyRule;
     const secrecy = place.inherited?.action === 'keep' ? undefined : sensitivity;
     if (!rule && !secrecy) return this.descend(value, undefined, paths, place);
 
     const redact = (held: Json, heldPaths: readonly PathState[]) =>
-      this.descend(held, rule ?? (secrecy && defaultRule(secrecy, label, held)), heldPaths, place);
+      this.descend(held, rule ?? (secrecy && defaultRule(secrecy, held)), heldPaths, place);
     const showsChange = place.inChanges && rule?.action !== 'remove' && isChange(value);
     if (!showsChange) return redact(value, paths);
     return mapMembers(value, (side, sideName) => redact(side, stepPaths(paths, sideName)));
@@ -135,6 +146,7 @@ export class Redactor {
     if (rule?.action === 'remove') return undefined;
     if (rule?.action === 'replace' && value !== null) return REDACTED;
     const { inherited, depth, inChanges } = parent;
+    if (!rule && typeof value !== 'object' && paths === parent.paths) return this.visitScalar(value, parent);
     return this.visit(value, { paths, inherited: rule ?? inherited, depth: depth + 1, inChanges });
   }
 

@@ -7,10 +7,11 @@ export function squash(name: string): string {
 
 /**
  * - `secret`: whatever it holds.
- * - `text`: only where it holds text. `max_tokens` is a count, and Azure's `authorization` says what was permitted.
+ * - `plural`: unless it holds a number, which is then a count.
+ * - `header`: only text. Azure's `authorization` is an object that says what was permitted.
  * - `card`: a card number, of which the last four digits stay.
  */
-export type Sensitivity = 'secret' | 'text' | 'card';
+export type Sensitivity = 'secret' | 'plural' | 'header' | 'card';
 
 // What a name ends in says what it holds: `sessionToken` is a token, and `token_type` is a type.
 const QUALIFIER =
@@ -23,9 +24,8 @@ const SECRET = ending(
     'nationalinsurance(?:number|no)|socialinsurance(?:number|no)|passport(?:number|no)|aadhaar(?:number)?|' +
     'card(?:code|securitycode|verification(?:code|value))|securitycode|cvv|cvc',
 );
-const SECRETS = ending(
-  '(?:password|secret|apikey|privatekey|cookie|(?:access|refresh|auth|api|session|^)token)s|authorization',
-);
+const SECRETS = ending('(?:password|secret|apikey|privatekey|cookie|(?:access|refresh|auth|api|session|^)token)s');
+const HEADER = ending('authorization');
 const CARD = /(?:card(?:number|num|no)|creditcard|^ccn(?:umber|um)?)$/;
 // Too short to find inside other words, so they must be the name's last word.
 const SHORT_SECRET =
@@ -39,7 +39,8 @@ export function sensitivityOf(name: string): Sensitivity | undefined {
   // Vault's `secret_id` is a credential, while AWS's `secretId` only names one.
   if (name === 'secret_id') return 'secret';
   if (SECRET.test(squashed)) return 'secret';
-  if (SECRETS.test(squashed)) return 'text';
+  if (SECRETS.test(squashed)) return 'plural';
+  if (HEADER.test(squashed)) return 'header';
   if (CARD.test(squashed)) return 'card';
   const words = name
     .slice(-100)
@@ -53,11 +54,11 @@ const REPLACE: Rule = { action: 'replace' };
 const MASK: Rule = { action: 'mask' };
 
 /** The default rule for a value under a sensitive name. A flag (`hasPassword: true`) or an empty value tells no secret. */
-export function defaultRule(sensitivity: Sensitivity, name: string, value: Json): Rule | undefined {
+export function defaultRule(sensitivity: Sensitivity, value: Json): Rule | undefined {
   if (value === null || value === '' || typeof value === 'boolean') return undefined;
   if (sensitivity === 'secret') return REPLACE;
   if (sensitivity === 'card') return typeof value === 'object' ? undefined : MASK;
   if (typeof value === 'number') return undefined;
   const isText = typeof value === 'string' || (Array.isArray(value) && value.some((item) => typeof item === 'string'));
-  return isText || !squash(name).endsWith('authorization') ? REPLACE : undefined;
+  return isText || sensitivity === 'plural' ? REPLACE : undefined;
 }

@@ -32,7 +32,7 @@ function hideParameters(text: string): string {
   for (const { 0: match, 1: name = '', index } of text.matchAll(PARAMETER)) {
     const inQuery = /[?&]/.test(text[index - 1] ?? '');
     const sensitivity = sensitivityOf(name.replace(/%5[bd]|%2d/gi, '_'));
-    const isSecret = sensitivity === 'secret' || (inQuery && (sensitivity === 'text' || QUERY_CREDENTIAL.test(name)));
+    const isSecret = sensitivity === 'secret' || (inQuery && (sensitivity === 'header' || QUERY_CREDENTIAL.test(name)));
     if (!isSecret || index < copied) continue;
     const start = (PARAMETER_VALUE.lastIndex = index + match.length);
     const value = PARAMETER_VALUE.exec(text)?.[0];

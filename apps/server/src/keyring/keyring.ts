@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createCipheriv, createDecipheriv, hkdfSync, randomBytes, timingSafeEqual } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { importJWK } from 'jose';
 import {
@@ -10,6 +10,7 @@ import {
   type Statements,
   trustKeys,
 } from '#ledger';
+import { hmacWith } from './hmac.js';
 import { type KeysFile, readKeysFile } from './keys-file.js';
 
 /** Each use of the secret has a key of its own, so that nothing made for one can pass for another. */
@@ -54,6 +55,7 @@ export function sameSecret(left: string, right: string): boolean {
 /** All use of the keys file. Nothing here comes from the database. */
 export class Keyring {
   private readonly derived = new Map<Purpose, Buffer>();
+  private readonly hmacs: Partial<Record<Purpose, (text: string) => string>> = {};
   private fileVersion = '';
 
   private constructor(
@@ -93,7 +95,7 @@ export class Keyring {
 
   /** HMAC-SHA-256 cut to 128 bits, in hex. */
   mac(purpose: Purpose, text: string): string {
-    return createHmac('sha256', this.keyFor(purpose)).update(text).digest('hex').slice(0, 32);
+    return (this.hmacs[purpose] ??= hmacWith(this.keyFor(purpose)))(text).slice(0, 32);
   }
 
   /** AES-256-GCM. `context` says where the result is kept, and it decrypts nowhere else. */

@@ -6,7 +6,6 @@ const NULL = '\x1e';
 
 /** No field may hold a control character other than tab. Canonical JSON and search keys never do. */
 export function rowText(fields: readonly (string | number | null | undefined)[]): string {
-  let text = String(fields[0] ?? NULL);
-  for (let index = 1; index < fields.length; index++) text += FIELD_END + String(fields[index] ?? NULL);
-  return text;
+  // `join` gives one flat string. Concatenation would keep every piece alive for as long as the row waits.
+  return fields.map((field) => field ?? NULL).join(FIELD_END);
 }
