@@ -9,9 +9,11 @@ import { invalidInput } from '../core/errors.js';
 import { isJsonType, type RawBody, textOf, unsupportedType } from '../http/body-reader.js';
 import { Route, TENANT_PATH } from '../http/route.js';
 import { NDJSON } from '../http/streaming.js';
+import { Keyring } from '../keyring/keyring.js';
 import { Appender } from '../log/appender.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { receiptSchema } from './entry.schema.js';
+import { idKeyer, KEYED_IDS_HEADER } from './keyed-ids.js';
 
 const NDJSON_TYPES = [NDJSON, 'application/ndjson', 'application/jsonl', 'application/x-jsonlines'];
 const NO_BODY: RawBody = { bytes: Buffer.alloc(0), type: '' };
@@ -35,6 +37,7 @@ export class AppendController {
   constructor(
     private readonly appender: Appender,
     private readonly rateLimiter: RateLimiter,
+    private readonly keyring: Keyring,
   ) {}
 
   @Post('entries')
@@ -50,6 +53,7 @@ export class AppendController {
     },
   })
   @ApiHeader({ name: 'Idempotency-Key', required: false, description: "Stands for a single event's id." })
+  @ApiHeader(KEYED_IDS_HEADER)
   @Route(
     { access: 'append', rawBody: true },
     'Record an event, or a batch of them, all or nothing',
@@ -61,12 +65,17 @@ export class AppendController {
     const isLines = NDJSON_TYPES.includes(body.type);
     if (!isLines && !isJsonType(body.type)) throw unsupportedType(`application/json or ${NDJSON}`);
 
+    const tenant = request.tenant as Tenant;
+    const idsToKey = request.headers['tallystick-keyed-ids'];
+    const keyId = typeof idsToKey === 'string' ? idKeyer(idsToKey, this.keyring, tenant) : undefined;
+
     const { batch, events } = parseEvents(textOf(body), isLines ? 'ndjson' : 'json');
     const key = request.headers['idempotency-key'];
     if (typeof key === 'string') applyIdempotencyKey(key, events, batch);
+    if (keyId) events.forEach(keyId);
     this.rateLimiter.chargeEvents(request.caller as Caller, events.length);
 
-    const receipts = await this.appender.append(request.tenant as Tenant, events, body.bytes.length);
+    const receipts = await this.appender.append(tenant, events, body.bytes.length);
     void reply.status(!batch && receipts[0]?.duplicate ? 200 : 201).send(batch ? { receipts } : receipts[0]);
   }
 }
