@@ -1,0 +1,47 @@
+/**
+ * The fields that fill each member when nothing else is said, in any letter case and with any separators. A value in
+ * `context` keeps the name it had, so that a redaction rule for that name still finds it.
+ */
+export const USUAL_NAMES = {
+  action: ['action'],
+  occurredAt: ['occurredAt', 'timestamp', 'ts', 'eventTime', 'dateTime', 'time', 'date', 'createdAt', 'creationTime'],
+  outcome: ['outcome'],
+  severity: ['severity', 'level', 'lvl', 'logLevel'],
+  service: ['progname', 'service'],
+  message: ['message', 'msg'],
+  tags: ['tags'],
+  actor: ['actor'],
+  targets: ['targets', 'target'],
+  changes: ['changes'],
+  context: ['context'],
+};
+
+export type Member = keyof typeof USUAL_NAMES;
+
+export const PARTY_MEMBERS = ['id', 'type', 'name', 'email'];
+export const CONTEXT_MEMBERS = ['ip', 'userAgent', 'requestId', 'traceId', 'sessionId'];
+
+/** A table's columns are named for people. In a program's log the same words mean too many things. */
+export const USUAL_COLUMNS: typeof USUAL_NAMES = {
+  ...USUAL_NAMES,
+  action: ['action', 'eventName', 'event', 'operation', 'activity', 'eventType'],
+  occurredAt: [
+    ...USUAL_NAMES.occurredAt,
+    'timestampUtc',
+    'timeUtc',
+    'dateUtc',
+    'eventDate',
+    'loggedAt',
+    'created',
+    'when',
+  ],
+  outcome: ['outcome', 'result'],
+  message: ['message', 'msg', 'description'],
+  actor: ['actor', 'userId', 'user', 'userName'],
+};
+
+export const COLUMN_NAMES = [
+  ...Object.values(USUAL_COLUMNS).flat(),
+  ...PARTY_MEMBERS.flatMap((member) => [`actor.${member}`, `target.${member}`]),
+  ...CONTEXT_MEMBERS.flatMap((member) => [member, `context.${member}`]),
+];

@@ -1,0 +1,85 @@
+import { DateTime, FixedOffsetZone, Info, type Zone } from 'luxon';
+import { type Json, normaliseTime, TimeError } from '#events';
+import { BadRecord, type Notify } from '../records.js';
+import { type DateOrder, parseWrittenTime, type WrittenTime } from './written-time.js';
+
+export interface TimeOptions {
+  zone?: Zone;
+  dateOrder?: DateOrder;
+}
+
+const EPOCH = /^(?:\d{9,10}|\d{13})(?:\.\d+)?$/;
+const FINE_EPOCH = /^(\d{10})(\d{6}|\d{9})$/;
+/** Days since the end of 1899, for the years 1982 to 2064. */
+const SPREADSHEET_DAYS = /^[3-5]\d{4}(?:[.,]\d+)?$/;
+const SPREADSHEET_DAYS_TO_1970 = 25_569;
+
+/** An IANA name, `local`, or an offset. Throws if it is none of them. */
+export function zoneNamed(name: string): Zone {
+  const zone = Info.normalizeZone(/^[-+]\d/.test(name) ? `UTC${name.replace(/^(.\d\d)(\d\d)$/, '$1:$2')}` : name);
+  // The time zone database takes some abbreviations, and gives them meanings that few would guess: BST is Dhaka.
+  const isAbbreviation = /^(?!UTC$|GMT$)[A-Z]{3,4}$/i.test(name);
+  if (zone.isValid && !isAbbreviation) return zone;
+  throw new Error(`${name} is not a time zone. Give a name such as Europe/Berlin, an offset such as +02:00, or local.`);
+}
+
+/** Reads the times of one input, and keeps every fraction digit. */
+export class TimeReader {
+  private last = { minute: '', offset: '' };
+
+  constructor(
+    private readonly options: TimeOptions,
+    private readonly notify: Notify,
+  ) {}
+
+  /** The time in UTC. Throws `BadRecord`. */
+  read(value: Json): string {
+    try {
+      return this.convert(value);
+    } catch (error) {
+      throw error instanceof TimeError ? new BadRecord(`has a time that ${error.message}`) : error;
+    }
+  }
+
+  private convert(value: Json): string {
+    if (typeof value !== 'string' && typeof value !== 'number') throw new TimeError('is neither text nor a number');
+    const text = String(value).normalize('NFKC').trim();
+    if (FINE_EPOCH.test(text)) return normaliseTime(text.replace(FINE_EPOCH, '$1.$2'));
+    if (EPOCH.test(text)) return normaliseTime(text);
+    if (typeof value === 'number' && !/^(?:19|20)\d{6}(?:\d{6})?$/.test(text)) return normaliseTime(value);
+
+    const written = SPREADSHEET_DAYS.test(text)
+      ? this.fromSpreadsheet(text)
+      : parseWrittenTime(text, this.options.dateOrder, this.notify);
+    return normaliseTime(written.local + (written.offset ?? this.offsetAt(written)));
+  }
+
+  private fromSpreadsheet(days: string): WrittenTime {
+    this.notify("Times such as 46266.5 are read as a spreadsheet's days since 1900, to the nearest second.");
+    const seconds = Math.round((Number(days.replace(',', '.')) - SPREADSHEET_DAYS_TO_1970) * 86_400);
+    return { local: new Date(seconds * 1000).toISOString().slice(0, 19) };
+  }
+
+  private offsetAt({ local, zoneName }: WrittenTime): string {
+    const { zone } = this.options;
+    if (!zone) {
+      if (zoneName) throw new TimeError(`is in ${zoneName}, which can mean several zones: name one with --timezone`);
+      this.notify('Times with no zone are read as UTC. If that is wrong, use --timezone.');
+      return 'Z';
+    }
+    // Looking up an offset is slow, and a log's lines mostly share their minute.
+    const minute = local.slice(0, 16);
+    if (minute !== this.last.minute) this.last = { minute, offset: this.lookUpOffset(minute, zone) };
+    return this.last.offset;
+  }
+
+  private lookUpOffset(minute: string, zone: Zone): string {
+    const time = DateTime.fromISO(minute, { zone });
+    if (!time.isValid) throw new TimeError('is not a date and time that exists');
+    if (time.toISO().slice(0, 16) !== minute) throw new TimeError(`the clocks skipped in ${zone.name}`);
+    const offsets = time.getPossibleOffsets().map(({ offset }) => offset);
+    if (offsets.length > 1)
+      this.notify('Times in the hour that came twice, when the clocks went back, are read as the first.');
+    return FixedOffsetZone.instance(Math.round(Math.max(...offsets))).formatOffset(0, 'short');
+  }
+}
