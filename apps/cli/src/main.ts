@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { addExportCommand } from './commands/export.js';
+import { addImportCommand } from './commands/import.js';
 import { addKeyCommands } from './commands/key.js';
 import { addPurgeCommand } from './commands/purge.js';
 import { addServiceCommands } from './commands/serve.js';
@@ -24,6 +25,7 @@ const program = new Command('tallystick')
 addServiceCommands(program);
 addVerifyCommand(program);
 addExportCommand(program);
+addImportCommand(program);
 addPurgeCommand(program);
 addTenantCommands(program);
 addKeyCommands(program);

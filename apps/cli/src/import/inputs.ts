@@ -1,0 +1,73 @@
+import { createReadStream, type Stats } from 'node:fs';
+import { access, constants, stat } from 'node:fs/promises';
+import { type Reading, readLog, type ReadOptions, UnreadableInput } from '#importers';
+import { fileError } from '../support/files.js';
+import { messageOf, tell } from '../support/terminal.js';
+
+const STANDARD_INPUT = '-';
+
+/** A file, or standard input. */
+export class Input {
+  readonly name: string;
+  bytesRead = 0;
+  format: string | undefined;
+  /** It could not be read to its end, and the user has been told why. */
+  failed = false;
+
+  constructor(
+    private readonly path: string,
+    readonly stats?: Stats,
+  ) {
+    this.name = path === STANDARD_INPUT ? 'standard input' : path;
+  }
+
+  /** Unknown for a pipe. */
+  get size(): number | undefined {
+    return this.stats?.isFile() ? this.stats.size : undefined;
+  }
+
+  /** Ends early, with `failed` set, where the input cannot be read: that is no reason to leave the others. */
+  async *read(options: ReadOptions, notice: (text: string) => void): AsyncGenerator<Reading> {
+    const stream = this.path === STANDARD_INPUT ? process.stdin : createReadStream(this.path);
+    try {
+      yield* readLog(this.counted(stream), options, { notice, format: (format) => (this.format = format) });
+    } catch (error) {
+      this.failed = true;
+      tell(`tallystick: ${error instanceof UnreadableInput ? `${this.name} ${error.message}.` : messageOf(error)}`);
+    } finally {
+      stream.destroy();
+    }
+  }
+
+  private async *counted(stream: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    try {
+      for await (const chunk of stream) {
+        this.bytesRead += chunk.length;
+        yield chunk;
+      }
+    } catch (error) {
+      throw fileError('read', this.name, error);
+    }
+  }
+}
+
+async function findFile(path: string): Promise<Input> {
+  try {
+    const stats = await stat(path);
+    if (stats.isDirectory()) throw new Error(`${path} is a folder. Name the files in it.`);
+    await access(path, constants.R_OK);
+    return new Input(path, stats);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** Checks every path first, so that a slip in the last is found before anything is sent. */
+export async function findInputs(paths: string[]): Promise<Input[]> {
+  if (paths.length === 0 && process.stdin.isTTY) throw new Error('Name the files to import, or pipe a log in.');
+  const inputs: Input[] = [];
+  for (const path of new Set(paths.length > 0 ? paths : [STANDARD_INPUT])) {
+    inputs.push(path === STANDARD_INPUT ? new Input(path) : await findFile(path));
+  }
+  return inputs;
+}
