@@ -5,6 +5,7 @@ import { AnchorsService } from '../anchors/anchors.service.js';
 import { Checkpointer } from '../checkpoints/checkpointer.js';
 import { CheckpointsController } from '../checkpoints/checkpoints.controller.js';
 import { CheckpointsService } from '../checkpoints/checkpoints.service.js';
+import { DownloadTickets } from '../export/download-tickets.js';
 import { ExportController } from '../export/export.controller.js';
 import { ExportService } from '../export/export.service.js';
 import { JwksController } from '../keyring/jwks.controller.js';
@@ -34,6 +35,7 @@ import { LogModule } from './log.module.js';
     VerificationService,
     VerificationHistory,
     ExportService,
+    DownloadTickets,
     AnchorFolder,
     AnchorsService,
   ],
