@@ -5,6 +5,7 @@ import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fa
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { AccessGuard } from '../access/access-guard.js';
 import { AppModule } from '../app.module.js';
+import { serveConsole } from '../console/serve-console.js';
 import type { Resources } from '../core/core.module.js';
 import type { ServiceLogger } from '../core/service-logger.js';
 import { BodyReader } from './body-reader.js';
@@ -70,6 +71,7 @@ export async function createHttpServer(resources: Resources): Promise<NestFastif
   app.get(AccessGuard).install(fastify);
   app.get(BodyReader).install(fastify);
   serveApiDocs(app, fastify);
+  await serveConsole(fastify);
   return app.init();
 }
 

@@ -1,0 +1,52 @@
+import { useState } from 'preact/hooks';
+import { useAction } from '../state/use-action.js';
+import { useFields } from '../state/use-fields.js';
+import { useWorkspace } from '../state/workspace.js';
+import { Button } from '../ui/button.js';
+import { Failure } from '../ui/feedback.js';
+import { Form, type Options, SelectField, TextField } from '../ui/fields.js';
+import { Page } from '../ui/layout.js';
+import { ShownOnce } from '../ui/shown-once.js';
+import { Time } from '../ui/values.js';
+
+const LIVES: Options = [
+  ['900', '15 minutes'],
+  ['3600', '1 hour'],
+  ['28800', '8 hours'],
+  ['86400', '24 hours'],
+];
+
+export function SharingScreen() {
+  const { log } = useWorkspace();
+  const { text, bind } = useFields({ subject: '', life: '3600' });
+  const [link, setLink] = useState<{ url: string; expiresAt: string }>();
+  const action = useAction();
+  const create = () => log.viewerLink({ ttlSeconds: Number(text('life')), subject: text('subject') }).then(setLink);
+  return (
+    <Page
+      title="Viewer links"
+      about="Let someone search, verify and export this log for a while, without giving them a key."
+    >
+      <Form class="card limited" onSubmit={() => action.run(create)}>
+        <TextField
+          label="For whom"
+          required
+          hint="The log records what they look at under this name."
+          {...bind('subject')}
+        />
+        <SelectField label="Lasts" options={LIVES} hint="It ends sooner if your own key does." {...bind('life')} />
+        <Failure error={action.error} />
+        <div class="row">
+          <Button kind="primary" busy={action.busy}>
+            Create link
+          </Button>
+        </div>
+      </Form>
+      {link && (
+        <ShownOnce title="Your viewer link" secret={link.url} onClose={() => setLink(undefined)}>
+          Anyone who has it can read this log until <Time at={link.expiresAt} />.
+        </ShownOnce>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,35 @@
+import type { Filter } from '#client/http';
+import type { FilterName, FilterValues } from './types.js';
+
+export const OUTCOMES = ['success', 'failure', 'denied'] satisfies Filter['outcome'][];
+export const SEVERITIES = [
+  'trace',
+  'debug',
+  'info',
+  'warn',
+  'error',
+  'fatal',
+  'unknown',
+] satisfies Filter['severity'][];
+
+export const FILTER_LABELS: Record<FilterName, string> = {
+  q: 'Text',
+  action: 'Action',
+  actor: 'Actor',
+  target: 'Target',
+  from: 'From',
+  to: 'Before',
+  outcome: 'Outcome',
+  severity: 'Severity at least',
+  service: 'Service',
+  tag: 'Tag',
+  requestId: 'Request id',
+  traceId: 'Trace id',
+};
+
+export const FILTER_NAMES = Object.keys(FILTER_LABELS) as FilterName[];
+
+/** The members that are filters and have a value, in a fixed order. */
+export function filterIn(values: Record<string, string | undefined>): FilterValues {
+  return Object.fromEntries(FILTER_NAMES.filter((name) => values[name]).map((name) => [name, values[name]]));
+}

@@ -1,0 +1,24 @@
+import type { Removal } from '../api/types.js';
+import { viewParty } from '../text/event-view.js';
+import { asText, memberOf } from '../text/strangers.js';
+import { Notice } from '../ui/feedback.js';
+import { EntryLink, Time } from '../ui/values.js';
+
+/** Who removed something, when and why, by the record that holds the signed warrant. */
+export function RemovalNote({ removal: { kind, parts = [], record } }: { removal: Removal }) {
+  const reason = asText(memberOf(record.event, 'message'));
+  return (
+    <Notice
+      tone="neutral"
+      title={kind === 'purge' ? 'Purged under the retention policy' : `Erased: ${parts.join(', ')}`}
+    >
+      By <bdi>{viewParty(memberOf(record.event, 'actor')).label}</bdi> at <Time at={record.recordedAt} />, as authorised
+      by <EntryLink seq={record.seq} />.
+      {reason && (
+        <p>
+          Reason: <bdi>{reason}</bdi>
+        </p>
+      )}
+    </Notice>
+  );
+}

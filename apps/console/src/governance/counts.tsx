@@ -1,0 +1,17 @@
+import { countEntries } from '../text/format.js';
+
+/** The result of a dry run. */
+export function Counts({ name, count, held }: { name: string; count: number; held: number }) {
+  return (
+    <dl class="figures counts">
+      <div>
+        <dt>{name}</dt>
+        <dd class="value">{countEntries(count)}</dd>
+      </div>
+      <div>
+        <dt>Kept by a legal hold</dt>
+        <dd class="value">{countEntries(held)}</dd>
+      </div>
+    </dl>
+  );
+}

@@ -1,0 +1,100 @@
+import { useState } from 'preact/hooks';
+import type { FilterName, Hold } from '../api/types.js';
+import { filterIn } from '../api/vocabulary.js';
+import { useFields } from '../state/use-fields.js';
+import { useLoad } from '../state/use-load.js';
+import { useWorkspace } from '../state/workspace.js';
+import { visible } from '../text/strangers.js';
+import { Button } from '../ui/button.js';
+import { FormDialog } from '../ui/dialog.js';
+import { Await, Empty } from '../ui/feedback.js';
+import { TextField, TimeField } from '../ui/fields.js';
+import { Page, Table } from '../ui/layout.js';
+import { FilterSummary, Time } from '../ui/values.js';
+
+function PlaceHold({ onPlaced, onClose }: { onPlaced: () => void; onClose: () => void }) {
+  const { log } = useWorkspace();
+  const { values, text, bind } = useFields<FilterName | 'reason'>({});
+  const place = () => log.placeHold(text('reason'), filterIn(values)).then(onPlaced);
+  return (
+    <FormDialog title="Place a legal hold" submit="Place hold" onSubmit={place} onClose={onClose}>
+      <TextField label="Reason" required placeholder="The case or matter" {...bind('reason')} />
+      <p class="muted">
+        It covers entries that match all you fill in below, also future ones. Fill in nothing to hold the whole log.
+      </p>
+      <div class="columns">
+        <TextField label="Actor" placeholder="Id" {...bind('actor')} />
+        <TextField label="Target" placeholder="Id" {...bind('target')} />
+        <TimeField label="From" {...bind('from')} />
+        <TimeField label="Before" {...bind('to')} />
+      </div>
+      <TextField label="Action" placeholder="Exact, or payment.*" {...bind('action')} />
+    </FormDialog>
+  );
+}
+
+function HoldRow({ hold, onRelease }: { hold: Hold; onRelease: () => void }) {
+  const { may, href } = useWorkspace();
+  return (
+    <tr>
+      <th scope="row">{visible(hold.reason)}</th>
+      <td>
+        <FilterSummary filter={hold.filter} none="The whole log" />
+      </td>
+      <td>
+        <Time at={hold.createdAt} />
+      </td>
+      <td>{visible(hold.createdBy)}</td>
+      <td class="buttons">
+        <a class="button quiet" href={href('events', hold.filter)}>
+          Show entries
+        </a>
+        {may('govern') && <Button onClick={onRelease}>Release</Button>}
+      </td>
+    </tr>
+  );
+}
+
+export function HoldsScreen() {
+  const { log, may } = useWorkspace();
+  const loaded = useLoad((signal) => log.holds(signal), []);
+  const [isPlacing, setPlacing] = useState(false);
+  const [releasing, setReleasing] = useState<Hold>();
+  const place = may('govern') && (
+    <Button kind="primary" icon="plus" onClick={() => setPlacing(true)}>
+      Place a hold
+    </Button>
+  );
+  return (
+    <Page title="Legal holds" about="No purge or erasure takes an entry that a hold covers." actions={place}>
+      <Await loaded={loaded}>
+        {(holds) =>
+          holds.length === 0 ? (
+            <Empty icon="lock" title="No holds are in force">
+              Retention and erasure apply to every entry.
+            </Empty>
+          ) : (
+            <Table label="Holds" columns={['Reason', 'Covers', 'Placed', 'By', '']}>
+              {holds.map((hold) => (
+                <HoldRow key={hold.id} hold={hold} onRelease={() => setReleasing(hold)} />
+              ))}
+            </Table>
+          )
+        }
+      </Await>
+      {isPlacing && <PlaceHold onPlaced={loaded.reload} onClose={() => setPlacing(false)} />}
+      {releasing && (
+        <FormDialog
+          title="Release this hold?"
+          submit="Release hold"
+          danger
+          onSubmit={() => log.releaseHold(releasing.id).then(loaded.reload)}
+          onClose={() => setReleasing(undefined)}
+        >
+          <strong>{visible(releasing.reason)}</strong>
+          <p>What it covers can then be erased, and the next purge takes whatever is past its retention period.</p>
+        </FormDialog>
+      )}
+    </Page>
+  );
+}

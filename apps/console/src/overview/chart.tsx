@@ -1,0 +1,99 @@
+import { useState } from 'preact/hooks';
+import { countOf } from '#ledger';
+import { formatCount } from '../text/format.js';
+import { axisTop, type Bucket, labelOf, type Period } from './buckets.js';
+
+interface ChartProps {
+  buckets: Bucket[];
+  interval: Period['interval'];
+  onPick: (from: Date, to: Date) => void;
+}
+
+const TICKS = 6;
+
+/** Bars from which a range is picked: by dragging, or with the arrow keys, Shift and Enter. */
+export function Chart({ buckets, interval, onPick }: ChartProps) {
+  const last = buckets.length - 1;
+  const [cursor, setCursor] = useState<number>();
+  const [anchor, setAnchor] = useState<number>();
+  const top = axisTop(Math.max(...buckets.map(({ count }) => count)));
+
+  const within = (index: number) => Math.max(0, Math.min(last, index));
+  const upTo = (index: number) => buckets.slice(Math.min(anchor ?? index, index), Math.max(anchor ?? index, index) + 1);
+  const picked = cursor === undefined ? [] : upTo(cursor);
+  const clear = () => {
+    setAnchor(undefined);
+    setCursor(undefined);
+  };
+  const pick = (range: Bucket[]) => {
+    const [first, final] = [range[0], range.at(-1)];
+    if (first && final) onPick(first.from, final.to);
+  };
+  const indexAt = ({ clientX, currentTarget }: { clientX: number; currentTarget: Element }) => {
+    const { left, width } = currentTarget.getBoundingClientRect();
+    return within(Math.floor(((clientX - left) / width) * buckets.length));
+  };
+  const onKeyDown = (event: KeyboardEvent) => {
+    if (event.key === 'Enter') pick(picked);
+    const at = cursor ?? last;
+    const moves: Partial<Record<string, number>> = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: last };
+    const next = moves[event.key];
+    if (next === undefined) return;
+    event.preventDefault();
+    setAnchor(event.shiftKey ? (anchor ?? at) : undefined);
+    setCursor(within(next));
+  };
+
+  const ends = picked.filter((_, index) => index === 0 || index === picked.length - 1);
+  const total = picked.reduce((sum, { count }) => sum + count, 0);
+  const reading =
+    picked.length > 0
+      ? `${ends.map((bucket) => labelOf(bucket, interval)).join(' to ')}: ${countOf(total, 'event')}`
+      : 'Drag across the chart to see the events of a time range.';
+  const tickEvery = Math.ceil(buckets.length / TICKS);
+
+  return (
+    <div class="chart">
+      <div class="scale" aria-hidden="true">
+        {[top, top / 2, 0].map((count) => (
+          <span key={count}>{formatCount(count)}</span>
+        ))}
+      </div>
+      <div
+        class="bars"
+        role="slider"
+        tabIndex={0}
+        aria-label="Time range. Arrows move, Shift extends, and Enter shows the events."
+        aria-valuemin={0}
+        aria-valuemax={last}
+        aria-valuenow={cursor ?? last}
+        aria-valuetext={reading}
+        onKeyDown={onKeyDown}
+        onFocus={() => setCursor((at) => at ?? last)}
+        onBlur={clear}
+        onPointerDown={(event) => {
+          if (event.button !== 0) return;
+          event.currentTarget.setPointerCapture(event.pointerId);
+          setAnchor(indexAt(event));
+          setCursor(indexAt(event));
+        }}
+        onPointerMove={(event) => setCursor(indexAt(event))}
+        onPointerUp={(event) => anchor !== undefined && pick(upTo(indexAt(event)))}
+        onPointerLeave={clear}
+        onPointerCancel={clear}
+      >
+        {buckets.map((bucket, index) => (
+          <div key={index} class={picked.includes(bucket) ? 'picked' : undefined}>
+            {bucket.count > 0 && <span style={{ height: `${(100 * bucket.count) / top}%` }} />}
+          </div>
+        ))}
+      </div>
+      <div class="ticks" aria-hidden="true">
+        {buckets.map((bucket, index) => (
+          <span key={index}>{index % tickEvery === Math.floor(tickEvery / 2) && labelOf(bucket, interval)}</span>
+        ))}
+      </div>
+      <p class="reading">{reading}</p>
+    </div>
+  );
+}

@@ -1,0 +1,49 @@
+import type { FunctionComponent } from 'preact';
+import { KeysScreen } from '../access/keys-screen.js';
+import { SharingScreen } from '../access/sharing-screen.js';
+import { TenantsScreen } from '../access/tenants-screen.js';
+import type { Me, Permission } from '../api/types.js';
+import { EventsScreen } from '../events/events-screen.js';
+import { ErasureScreen } from '../governance/erasure-screen.js';
+import { HoldsScreen } from '../governance/holds-screen.js';
+import { RedactionScreen } from '../governance/redaction-screen.js';
+import { RetentionScreen } from '../governance/retention-screen.js';
+import { OverviewScreen } from '../overview/overview-screen.js';
+import type { IconName } from '../ui/icon.js';
+import { VerifyScreen } from '../verify/verify-screen.js';
+
+export interface Screen {
+  path: string;
+  label: string;
+  icon: IconName;
+  needs: Permission | 'all-tenants';
+  View: FunctionComponent;
+}
+
+const GROUPS: Record<string, Screen[]> = {
+  Log: [
+    { path: 'overview', label: 'Overview', icon: 'overview', needs: 'read', View: OverviewScreen },
+    { path: 'events', label: 'Events', icon: 'list', needs: 'read', View: EventsScreen },
+    { path: 'verify', label: 'Verify', icon: 'shield', needs: 'read', View: VerifyScreen },
+  ],
+  Governance: [
+    { path: 'redaction', label: 'Redaction', icon: 'redact', needs: 'delegate', View: RedactionScreen },
+    { path: 'retention', label: 'Retention', icon: 'clock', needs: 'delegate', View: RetentionScreen },
+    { path: 'holds', label: 'Legal holds', icon: 'lock', needs: 'delegate', View: HoldsScreen },
+    { path: 'erasure', label: 'Erasure', icon: 'erase', needs: 'govern', View: ErasureScreen },
+  ],
+  Access: [
+    { path: 'keys', label: 'Keys', icon: 'key', needs: 'govern', View: KeysScreen },
+    { path: 'sharing', label: 'Viewer links', icon: 'link', needs: 'delegate', View: SharingScreen },
+    { path: 'tenants', label: 'Tenants', icon: 'tenants', needs: 'all-tenants', View: TenantsScreen },
+  ],
+};
+
+/** The screens that a caller may use, by group. The service enforces this; the console only spares them a refusal. */
+export function screensFor(me: Me): { group: string; screens: Screen[] }[] {
+  const isAllowed = ({ needs }: Screen) =>
+    needs === 'all-tenants' ? me.tenant === '*' : me.permissions.includes(needs);
+  return Object.entries(GROUPS)
+    .map(([group, screens]) => ({ group, screens: screens.filter(isAllowed) }))
+    .filter(({ screens }) => screens.length > 0);
+}

@@ -1,0 +1,73 @@
+import { useState } from 'preact/hooks';
+import { formatRoute, navigate } from '../state/route.js';
+import type { Session } from '../state/session.js';
+import { applyTheme, storedTheme, THEMES } from '../state/theme.js';
+import { capitalise } from '../text/format.js';
+import { visible } from '../text/strangers.js';
+import { Button } from '../ui/button.js';
+import { SelectField } from '../ui/fields.js';
+import { Icon } from '../ui/icon.js';
+import { Time } from '../ui/values.js';
+import { Brand } from './brand.js';
+import { screensFor } from './screens.js';
+
+interface SidebarProps {
+  session: Session;
+  tenant: string;
+  screen: string;
+  signOut: () => void;
+}
+
+export function Sidebar({ session: { me, tenants }, tenant, screen, signOut }: SidebarProps) {
+  const [theme, setTheme] = useState(storedTheme);
+  const chooseTheme = (chosen: string) => {
+    applyTheme(chosen);
+    setTheme(chosen);
+  };
+  return (
+    <header class="sidebar">
+      <Brand />
+      {me.tenant === '*' ? (
+        <SelectField
+          label="Tenant"
+          value={tenant}
+          options={[...new Set([...tenants, tenant])].map((name) => [name, name])}
+          onChange={(name) => navigate(formatRoute(name, screen))}
+        />
+      ) : (
+        <p class="tenant">
+          <small>Tenant</small>
+          <strong>{me.tenant}</strong>
+        </p>
+      )}
+      <nav aria-label="Screens">
+        {screensFor(me).map(({ group, screens }) => (
+          <div key={group} role="group" aria-label={group}>
+            <p aria-hidden="true">{group}</p>
+            {screens.map(({ path, label, icon }) => (
+              <a key={path} href={formatRoute(tenant, path)} aria-current={path === screen ? 'page' : undefined}>
+                <Icon name={icon} />
+                {label}
+              </a>
+            ))}
+          </div>
+        ))}
+      </nav>
+      <div class="account">
+        <p>
+          <strong>{visible(me.role === 'viewer' ? (me.subject ?? 'Viewer link') : me.name)}</strong>
+          <small>{me.role === 'viewer' ? 'Read-only' : capitalise(me.role)}</small>
+          {me.expiresAt && (
+            <small>
+              Until <Time at={me.expiresAt} />
+            </small>
+          )}
+        </p>
+        <div class="row">
+          <SelectField label="Theme" value={theme} options={Object.entries(THEMES)} onChange={chooseTheme} />
+          <Button onClick={signOut}>Sign out</Button>
+        </div>
+      </div>
+    </header>
+  );
+}

@@ -1,0 +1,66 @@
+import { useState } from 'preact/hooks';
+import type { FilterName, FilterValues } from '../api/types.js';
+import { FILTER_LABELS, FILTER_NAMES } from '../api/vocabulary.js';
+import { useWorkspace } from '../state/workspace.js';
+import { localTime, parseTime, timeAgo, utcTime } from '../text/format.js';
+import { asText, clip, idOf } from '../text/strangers.js';
+import { Button } from './button.js';
+
+/** Local time, or how long ago, with UTC in its tooltip. What is not a time is shown as it is. */
+export function Time({ at, ago }: { at: unknown; ago?: boolean }) {
+  const date = parseTime(at);
+  if (!date) return <>{clip(asText(at), 100)}</>;
+  return (
+    <time dateTime={date.toISOString()} title={utcTime(asText(at))}>
+      {ago ? timeAgo(date) : localTime(date)}
+    </time>
+  );
+}
+
+/** A value that leads to every entry which has it. */
+export function Follow({ by, value, label }: { by: FilterName; value: unknown; label?: string }) {
+  const { href } = useWorkspace();
+  const id = idOf(value);
+  const text = <bdi>{label ?? clip(asText(value), 600)}</bdi>;
+  if (id === undefined) return text;
+  return (
+    <a class="follow" href={href('events', { [by]: id })} title={`${FILTER_LABELS[by]}: ${clip(asText(id), 200)}`}>
+      {text}
+    </a>
+  );
+}
+
+export function EntryLink({ seq }: { seq: number }) {
+  return <a href={useWorkspace().entryHref(seq)}>entry {seq}</a>;
+}
+
+export function FilterSummary({ filter, none }: { filter: FilterValues | undefined; none: string }) {
+  const names = FILTER_NAMES.filter((name) => filter?.[name] !== undefined);
+  if (!filter || names.length === 0) return <>{none}</>;
+  return (
+    <span class="chips">
+      {names.map((name) => (
+        <span key={name} class="chip">
+          {FILTER_LABELS[name]}{' '}
+          <b>{name === 'from' || name === 'to' ? <Time at={filter[name]} /> : <bdi>{asText(filter[name])}</bdi>}</b>
+        </span>
+      ))}
+    </span>
+  );
+}
+
+/** A secret that is shown this once. Plain HTTP has no clipboard, and there one click selects it all. */
+export function Secret({ label, value }: { label: string; value: string }) {
+  const [outcome, setOutcome] = useState('Copy');
+  const copy = () =>
+    void navigator.clipboard.writeText(value).then(
+      () => setOutcome('Copied'),
+      () => setOutcome('Copy it by hand'),
+    );
+  return (
+    <div class="secret">
+      <output aria-label={label}>{value}</output>
+      {isSecureContext && <Button onClick={copy}>{outcome}</Button>}
+    </div>
+  );
+}
