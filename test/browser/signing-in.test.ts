@@ -44,6 +44,8 @@ test('a wrong key and a writer are told why, an auditor only looks, and a revoke
     'Redaction',
     'Retention',
     'Legal holds',
+    'Streams',
+    'Alerts',
     'Viewer links',
   ]);
   expect(await page.getByRole('main').getByRole('button').count()).toBe(0);

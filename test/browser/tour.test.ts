@@ -3,10 +3,12 @@ import { beforeAll, expect, test } from 'vitest';
 import { ServiceApi } from '#client/http';
 import { seedSample } from '../../scripts/demo/seed-sample.js';
 import { OPERATOR_TOKEN, testFolder } from '../support/installation.js';
+import { DELIVERING, startReceiver, subscribe } from '../support/receiver.js';
 import { downloadBy, field, follow, press, see, useConsole, violations } from './browser.js';
 
 const { SCREENSHOT_DIR } = process.env;
 const { service, visit, open } = useConsole({
+  ...DELIVERING,
   TALLYSTICK_ANCHOR_DIR: testFolder(),
   TALLYSTICK_ANCHOR_CRON: '* * * * * *',
 });
@@ -42,10 +44,9 @@ test('the screens for reading pass axe', async () => {
   await see(page, 'kept outside the database');
   await inspect(page, 'overview');
 
-  const from = new Date(Date.now() - 3 * 86_400_000).toISOString();
-  await page.goto(`${service.url}/#/retail-bank/events?from=${from}&${SCREENSHOT_DIR ? '' : 'actor=u_204'}`);
+  const from = new Date(Date.now() - 7 * 86_400_000).toISOString().slice(0, 10);
+  await page.goto(`${service.url}/#/retail-bank/events?severity=warn&from=${from}`);
   await page.getByRole('table').waitFor();
-  await press(page, 'More filters');
   await inspect(page, 'events');
   await inspectDialog(page, 'Export', 'export');
 
@@ -74,6 +75,17 @@ test('the screens for reading pass axe', async () => {
 }, 120_000);
 
 test('the screens for governing pass axe', async () => {
+  const [working, failing] = [await startReceiver(), await startReceiver(() => 503)];
+  const condition = { type: 'threshold', filter: { action: 'auth.failed' }, moreThan: 20, by: 'actor', within: 'PT5M' };
+  await subscribe(tenant, 'streams', {
+    name: 'Security operations',
+    destination: working.webhook,
+    filter: { action: 'auth.*' },
+    after: 0,
+  });
+  await subscribe(tenant, 'streams', { name: 'Archive', destination: failing.webhook, after: 0 });
+  await subscribe(tenant, 'alerts', { name: 'Password guessing', destination: working.webhook, condition });
+
   const page = await open(tenant, 'redaction', { token });
   const go = async (screen, text) => {
     await follow(page, screen);
@@ -88,6 +100,10 @@ test('the screens for governing pass axe', async () => {
   await field(page, "Person's id").fill('cus_1012');
   await field(page, 'Reason').fill('Erasure request DSR-1101');
   await inspectDialog(page, 'Start with a dry run', 'dry-run');
+  await go('Streams', 'answered 503');
+  await inspectDialog(page, 'New stream', 'new-stream');
+  await go('Alerts', 'Password guessing');
+  await inspectDialog(page, 'Edit', 'edit-alert');
   await go('Keys', 'Payments service');
   await inspectDialog(page, 'Create a key', 'new-key');
   await go('Viewer links', 'For whom');

@@ -14,12 +14,12 @@ async function newLog(size = 8) {
   return tenant;
 }
 
-async function expectOnePageReport(page, headline) {
+async function expectOnePageReport(page, headline, name) {
   await page.emulateMedia({ media: 'print' });
   await see(page.getByRole('article'), headline);
-  const path = SCREENSHOT_DIR && join(SCREENSHOT_DIR, `${headline}.pdf`);
+  if (SCREENSHOT_DIR) await page.getByRole('article').screenshot({ path: join(SCREENSHOT_DIR, `${name}.png`) });
   for (const format of ['Letter', 'A4']) {
-    expect((await page.pdf({ format, path })).toString('latin1').match(/\/Type \/Page\b/g)).toHaveLength(1);
+    expect((await page.pdf({ format })).toString('latin1').match(/\/Type \/Page\b/g)).toHaveLength(1);
   }
   await page.emulateMedia({ media: 'screen' });
 }
@@ -47,7 +47,7 @@ test('an intact log passes against the checkpoint that was downloaded, and its r
   );
   await press(page, 'Verify now');
   await see(card, 'The log has only grown since your saved checkpoint.');
-  await expectOnePageReport(page, 'The log is intact');
+  await expectOnePageReport(page, 'The log is intact', 'report');
   await follow(page, 'Overview');
   await see(page, 'up to entry 10');
 });
@@ -62,13 +62,29 @@ test('a tampered log fails, says what happened to which entries, and warns on ev
   const rows = await page.getByRole('table', { name: 'Problems' }).locator('tbody tr').allInnerTexts();
   expect(rows).toContain('4\tChanged\tEntry 4 was changed after it was recorded.');
   expect(rows).toContainEqual(expect.stringMatching(/^6 to 7\tDeleted\tEntries 6 to 7 are /));
-  await expectOnePageReport(page, 'The log is not intact');
+  await expectOnePageReport(page, 'The log is not intact', 'failed-report');
 
   await follow(page, '4');
   await see(page, 'The proof fails');
   await press(page, 'Close');
   await follow(page, 'Events');
-  await see(page, 'This log is not intact.');
+  await see(page, `The log of ${tenant.name} is not intact.`);
+});
+
+test('a log whose head is gone shows as damaged unasked, and can still be verified and salvaged', async () => {
+  const tenant = await newLog();
+  await service.sql('delete from heads where tenant_id = $1', [tenant.id]);
+  const page = await open(tenant, 'overview');
+  await see(page, 'The log is damaged');
+  await follow(page, 'Verify');
+  await press(page, 'Verify now');
+  await see(page, 'The log is not intact');
+
+  await follow(page, 'Events');
+  await press(page, 'Export');
+  await see(page, 'A damaged log is not signed.');
+  await page.getByRole('radio', { name: 'CSV' }).check();
+  expect((await downloadBy(page, 'Download')).text).toContain('doc-7');
 });
 
 test('a bundle is verified in the browser, with nothing uploaded', async () => {

@@ -2,7 +2,6 @@ import { asText, clip, memberOf } from '../text/strangers.js';
 import { Badge, type Tone } from '../ui/feedback.js';
 
 const TONES = new Map<string, Tone>([
-  ['success', 'good'],
   ['failure', 'bad'],
   ['denied', 'caution'],
   ['warn', 'caution'],

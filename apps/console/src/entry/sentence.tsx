@@ -23,7 +23,7 @@ export function Sentence({ entry }: { entry: StoredEntry }) {
           <code>{action}</code>
         </>
       )}
-      {hidden.includes('targets') && ` ${joint} removed targets`}
+      {hidden.includes('targets') && ' (its targets were removed)'}
       {targets.slice(0, NAMED_TARGETS).map((target, index) => {
         const { id, label, type } = viewParty(target);
         const lead = index === 0 ? ` ${joint} ` : index === targets.length - 1 ? ' and ' : ', ';

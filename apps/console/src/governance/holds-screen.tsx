@@ -8,27 +8,25 @@ import { visible } from '../text/strangers.js';
 import { Button } from '../ui/button.js';
 import { FormDialog } from '../ui/dialog.js';
 import { Await, Empty } from '../ui/feedback.js';
-import { TextField, TimeField } from '../ui/fields.js';
+import { TextField } from '../ui/fields.js';
+import { FilterFields } from '../ui/filter-fields.js';
 import { Page, Table } from '../ui/layout.js';
 import { FilterSummary, Time } from '../ui/values.js';
 
 function PlaceHold({ onPlaced, onClose }: { onPlaced: () => void; onClose: () => void }) {
   const { log } = useWorkspace();
-  const { values, text, bind } = useFields<FilterName | 'reason'>({});
-  const place = () => log.placeHold(text('reason'), filterIn(values)).then(onPlaced);
+  const [reason, setReason] = useState('');
+  const filter = useFields<FilterName>({});
+  const place = () => log.placeHold(reason, filterIn(filter.values)).then(onPlaced);
   return (
     <FormDialog title="Place a legal hold" submit="Place hold" onSubmit={place} onClose={onClose}>
-      <TextField label="Reason" required placeholder="The case or matter" {...bind('reason')} />
+      <TextField label="Reason" required placeholder="The case or matter" value={reason} onChange={setReason} />
       <p class="muted">
         It covers entries that match all you fill in below, also future ones. Fill in nothing to hold the whole log.
       </p>
       <div class="columns">
-        <TextField label="Actor" placeholder="Id" {...bind('actor')} />
-        <TextField label="Target" placeholder="Id" {...bind('target')} />
-        <TimeField label="From" {...bind('from')} />
-        <TimeField label="Before" {...bind('to')} />
+        <FilterFields names={['actor', 'target', 'from', 'to', 'action']} fields={filter} />
       </div>
-      <TextField label="Action" placeholder="Exact, or payment.*" {...bind('action')} />
     </FormDialog>
   );
 }

@@ -8,6 +8,8 @@ import { ErasureScreen } from '../governance/erasure-screen.js';
 import { HoldsScreen } from '../governance/holds-screen.js';
 import { RedactionScreen } from '../governance/redaction-screen.js';
 import { RetentionScreen } from '../governance/retention-screen.js';
+import { AlertsScreen } from '../outbound/alerts-screen.js';
+import { StreamsScreen } from '../outbound/streams-screen.js';
 import { OverviewScreen } from '../overview/overview-screen.js';
 import type { IconName } from '../ui/icon.js';
 import { VerifyScreen } from '../verify/verify-screen.js';
@@ -31,6 +33,10 @@ const GROUPS: Record<string, Screen[]> = {
     { path: 'retention', label: 'Retention', icon: 'clock', needs: 'delegate', View: RetentionScreen },
     { path: 'holds', label: 'Legal holds', icon: 'lock', needs: 'delegate', View: HoldsScreen },
     { path: 'erasure', label: 'Erasure', icon: 'erase', needs: 'govern', View: ErasureScreen },
+  ],
+  Outbound: [
+    { path: 'streams', label: 'Streams', icon: 'stream', needs: 'delegate', View: StreamsScreen },
+    { path: 'alerts', label: 'Alerts', icon: 'alert', needs: 'delegate', View: AlertsScreen },
   ],
   Access: [
     { path: 'keys', label: 'Keys', icon: 'key', needs: 'govern', View: KeysScreen },

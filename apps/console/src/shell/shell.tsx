@@ -86,7 +86,7 @@ export function Shell({ session, signOut }: { session: Session; signOut: (error?
             <WorkspaceContext.Provider key={tenant} value={{ ...workspace, status: current }}>
               {standingOf(current).tone === 'bad' && !['overview', 'verify'].includes(route.screen) && (
                 <Notice tone="bad">
-                  This log is not intact. <a href={workspace.href('overview')}>See what was changed</a>
+                  The log of {tenant} is not intact. <a href={workspace.href('overview')}>See what was changed</a>
                 </Notice>
               )}
               <Contained key={route.screen}>

@@ -11,6 +11,8 @@ import { Time } from '../ui/values.js';
 import { Brand } from './brand.js';
 import { screensFor } from './screens.js';
 
+const ROLE_NOTES: Partial<Record<string, string>> = { viewer: 'Read-only', operator: 'May do everything' };
+
 interface SidebarProps {
   session: Session;
   tenant: string;
@@ -56,7 +58,7 @@ export function Sidebar({ session: { me, tenants }, tenant, screen, signOut }: S
       <div class="account">
         <p>
           <strong>{visible(me.role === 'viewer' ? (me.subject ?? 'Viewer link') : me.name)}</strong>
-          <small>{me.role === 'viewer' ? 'Read-only' : capitalise(me.role)}</small>
+          <small>{ROLE_NOTES[me.role] ?? capitalise(me.role)}</small>
           {me.expiresAt && (
             <small>
               Until <Time at={me.expiresAt} />

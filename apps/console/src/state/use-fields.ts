@@ -1,5 +1,7 @@
 import { useState } from 'preact/hooks';
 
+export type Fields<Name extends string> = ReturnType<typeof useFields<Name>>;
+
 /** The text of a form. `bind` gives a field its value and its way to change it. */
 export function useFields<Name extends string>(initial: Partial<Record<Name, string>>) {
   const [values, setValues] = useState(initial);

@@ -119,10 +119,12 @@ export function Checkbox(props: { label: string; checked: boolean; onChange: (ch
   );
 }
 
-export function Choices(props: FieldProps & { options: [value: string, label: string, about: string][] }) {
+export function Choices(
+  props: FieldProps & { options: [value: string, label: string, about: string][]; across?: boolean },
+) {
   const name = useId();
   return (
-    <fieldset class="choices">
+    <fieldset class={props.across ? 'choices columns' : 'choices'}>
       <legend>{props.label}</legend>
       {props.options.map(([value, label, about]) => (
         <label key={value}>

@@ -17,7 +17,7 @@ const PATHS = {
   link: 'M10 14l4-4M11 7l1.5-1.5a4.2 4.2 0 0 1 6 6L17 13M13 17l-1.5 1.5a4.2 4.2 0 0 1-6-6L7 11',
   tenants: 'M4 20V5h10v15M14 10h6v10M2 20h20M8 9h2M8 13h2',
   stream: 'M3 12h13M12 7l5 5-5 5M21 5v14',
-  bell: 'M5 17h14l-1.5-2.5V10a5.5 5.5 0 0 0-11 0v4.5zM10 20h4',
+  alert: 'M5 17h14l-1.5-2.5V10a5.5 5.5 0 0 0-11 0v4.5zM10 20h4',
   download: 'M12 4v11M7.5 11l4.5 4.5 4.5-4.5M5 20h14',
   print: 'M7 9V4h10v5M7 17H4V9h16v8h-3M7 14h10v6H7z',
   file: 'M6 3h8l4 4v14H6zM14 3v4h4',
