@@ -1,7 +1,9 @@
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
+import { expect, onTestFinished, test } from 'vitest';
 import { times } from '../support/events.js';
 import { ok } from '../support/http.js';
-import { eventually, field, follow, listedSeqs, press, see, signIn, useConsole } from './browser.js';
+import { downloadBy, eventually, field, follow, listedSeqs, press, see, signIn, useConsole } from './browser.js';
 
 const { service, visit, open } = useConsole();
 const offered = (page) => page.getByRole('navigation').getByRole('link').allTextContents();
@@ -76,4 +78,30 @@ test('the operator switches tenants and creates one, and a viewer link opens in 
   await see(page, 'reviewer-3');
   await see(page, 'branch-9');
   expect(await offered(page)).toEqual(['Overview', 'Events', 'Verify']);
+});
+
+test('it works under a path of a proxy, and says so while the service cannot be reached', async () => {
+  const proxy = createServer((incoming, response) => {
+    const { url, method, headers } = incoming;
+    if (!url.startsWith('/audit/')) return response.writeHead(404).end();
+    const onward = request(service.url + url.slice('/audit'.length), { method, headers }, (answer) =>
+      answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+    );
+    incoming.pipe(onward.on('error', () => response.destroy()));
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => proxy.close().closeAllConnections());
+
+  const origin = `http://127.0.0.1:${proxy.address().port}`;
+  const page = await visit(`/audit${service.welcome.consoleLink}`, { origin });
+  await see(page, 'No activity in this period');
+  await page.context().setOffline(true);
+  await follow(page, 'Events');
+  await see(page, 'The service cannot be reached.');
+  await page.context().setOffline(false);
+  await press(page, 'Search');
+  await see(page, 'No events yet');
+
+  await press(page, 'Export');
+  expect((await downloadBy(page, 'Download')).text).toContain('tallystick.tenant.created');
 });

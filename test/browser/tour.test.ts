@@ -44,7 +44,7 @@ test('the screens for reading pass axe', async () => {
   await see(page, 'kept outside the database');
   await inspect(page, 'overview');
 
-  const from = new Date(Date.now() - 7 * 86_400_000).toISOString().slice(0, 10);
+  const from = new Date(Date.now() - 4 * 86_400_000).toISOString().slice(0, 10);
   await page.goto(`${service.url}/#/retail-bank/events?severity=warn&from=${from}`);
   await page.getByRole('table').waitFor();
   await inspect(page, 'events');

@@ -60,8 +60,9 @@ test('a tampered log fails, says what happened to which entries, and warns on ev
   await press(page, 'Verify now');
   await see(page, 'The log is not intact');
   const rows = await page.getByRole('table', { name: 'Problems' }).locator('tbody tr').allInnerTexts();
-  expect(rows).toContain('4\tChanged\tEntry 4 was changed after it was recorded.');
-  expect(rows).toContainEqual(expect.stringMatching(/^6 to 7\tDeleted\tEntries 6 to 7 are /));
+  expect(rows[0]).toBe('4\tChanged\tEntry 4 was changed after it was recorded.');
+  expect(rows[1]).toMatch(/^6 to 7\tDeleted\tEntries 6 to 7 are /);
+  expect(await page.locator('.printed').textContent()).toContain('And 10 more, in entries 24, 28,');
   await expectOnePageReport(page, 'The log is not intact', 'failed-report');
 
   await follow(page, '4');
