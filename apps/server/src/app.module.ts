@@ -6,9 +6,10 @@ import { ProblemFilter } from './http/problem.filter.js';
 import { ValidationPipe } from './http/validation.pipe.js';
 import { EntriesModule } from './modules/entries.module.js';
 import { OperationsModule } from './modules/operations.module.js';
+import { OtlpModule } from './modules/otlp.module.js';
 
 @Module({
-  imports: [EntriesModule, OperationsModule],
+  imports: [EntriesModule, OperationsModule, OtlpModule],
   providers: [
     BodyReader,
     { provide: APP_FILTER, useClass: ProblemFilter },

@@ -12,6 +12,7 @@ export class Metrics {
   readonly purged = this.counter('purged_entries_total', 'Entries deleted by purges.');
   readonly purges = this.counter('purges_total', 'Purges of one tenant, by how they ended.', 'result');
   readonly jobFailures = this.counter('job_failures_total', 'Scheduled jobs that failed.', 'job');
+  readonly rejectedLogRecords = this.counter('otlp_rejected_records_total', 'OpenTelemetry records left out.');
   readonly deliveries = this.counter('deliveries_total', 'Tries to deliver a message.', 'kind', 'result');
 
   readonly commitEntries = new Histogram({

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { hostListSchema } from './host-list.js';
-import { isPublicAddress } from './public-lookup.js';
+import { isPublicAddress, publicLookup } from './public-lookup.js';
 
-// These compare text, and connect to nothing.
+// Nothing here makes a connection.
 
 const list = hostListSchema.parse(
   'SIEM.example.com, splunk.example.com:8088 *.hooks.example.com:443,192.0.2.5,[2001:DB8:0::1]',
@@ -54,4 +54,9 @@ test('private and local addresses are not public', () => {
     '::ffff:10.0.0.1',
   ];
   expect([...closed, '11.0.0.1', '2a00::1'].filter(isPublicAddress)).toEqual(['11.0.0.1', '2a00::1']);
+});
+
+test.each([true, false])('a name that resolves to loopback is refused (all addresses: %s)', async (all) => {
+  const error = await new Promise((resolve) => publicLookup('localhost', { all }, resolve));
+  expect(error).toMatchObject({ name: 'DeliveryError', message: expect.stringContaining('private address') });
 });

@@ -17,6 +17,10 @@ export interface RawBody {
 
 const MAX_OTHER_BODY_BYTES = 2 ** 20;
 
+export function contentTypeOf({ headers }: FastifyRequest): RawBody['type'] {
+  return (headers['content-type']?.split(';')[0] ?? '').trim().toLowerCase();
+}
+
 /** The last is what `curl -d` sends unless told otherwise. */
 export function isJsonType(type: string): boolean {
   return ['application/json', '', 'application/x-www-form-urlencoded'].includes(type) || type.endsWith('+json');
@@ -57,10 +61,12 @@ export class BodyReader {
   }
 
   private async parse(request: FastifyRequest, stream: IncomingMessage): Promise<unknown> {
-    const { rawBody } = request.routeOptions.config;
+    const { rawBody, maxBodyBytes = rawBody ? LIMITS.requestBytes : MAX_OTHER_BODY_BYTES } =
+      request.routeOptions.config;
     if (!request.caller) return undefined;
-    const type = (request.headers['content-type']?.split(';')[0] ?? '').trim().toLowerCase();
-    const body = { type, bytes: await this.read(stream, rawBody ? LIMITS.requestBytes : MAX_OTHER_BODY_BYTES) };
+    const type = contentTypeOf(request);
+    // A body that could never be buffered must be refused as too large, or its sender would retry it for ever.
+    const body = { type, bytes: await this.read(stream, Math.min(maxBodyBytes, this.settings.bufferBytes)) };
     if (rawBody) return body;
     if (body.bytes.length === 0) return undefined;
     if (!isJsonType(type)) throw unsupportedType('application/json');

@@ -7,13 +7,18 @@ import { PROBLEM_TYPE, toProblem, toServiceError } from './problems.js';
 export function sendProblem(reply: FastifyReply, error: unknown): void {
   const refusal = toServiceError(error);
   const problem = toProblem(refusal);
-  if (problem.status === 429 || problem.status === 503)
-    void reply.header('retry-after', refusal.retryAfterSeconds ?? 1);
+  const { request } = reply;
+  const { status, type, body } = request.routeOptions.config.errorFormat?.write(request, problem) ?? {
+    status: problem.status,
+    type: PROBLEM_TYPE,
+    body: JSON.stringify(problem),
+  };
+  if (status === 429 || status === 503) void reply.header('retry-after', refusal.retryAfterSeconds ?? 1);
   if (problem.status === 401) void reply.header('www-authenticate', 'Bearer');
   // Fastify would close the connection after a refused body, and a client that is still sending would see only that.
   if (problem.status === 408) void reply.header('connection', 'close');
   else void reply.removeHeader('connection');
-  void reply.status(problem.status).type(PROBLEM_TYPE).send(JSON.stringify(problem));
+  void reply.status(status).type(type).send(body);
 }
 
 /** The one place where errors become responses. */

@@ -6,15 +6,28 @@ import type { z } from 'zod';
 import type { Caller, Permission } from '../access/caller.js';
 import type { ErrorCode } from '../core/errors.js';
 import type { Tenant } from '../tenants/tenant.js';
-import { problemSchema } from './problems.js';
+import { type HttpProblem, problemSchema } from './problems.js';
 
 export type Access = Permission | 'signed-in' | 'open';
 
+/** For a route whose protocol has a form of its own for errors. */
+export interface ErrorFormat {
+  description: string;
+  write(request: FastifyRequest, problem: HttpProblem): { status: number; type: string; body: string | Buffer };
+}
+
+interface RouteOptions {
+  access: Access;
+  /** The handler gets a `RawBody`, and reads it itself. */
+  rawBody?: boolean;
+  /** After decompression, in place of the usual limit. */
+  maxBodyBytes?: number;
+  errorFormat?: ErrorFormat;
+}
+
 declare module 'fastify' {
-  interface FastifyContextConfig {
+  interface FastifyContextConfig extends Omit<RouteOptions, 'access'> {
     access?: Access;
-    /** The handler gets a `RawBody`, and reads it itself. */
-    rawBody?: boolean;
   }
   interface FastifyRequest {
     caller: Caller | undefined;
@@ -39,18 +52,20 @@ const WHO: Record<Access, string> = {
 
 /** Says who may call a route, and documents it. The service does not start with a route that lacks it. */
 export function Route(
-  access: Access | { access: Access; rawBody: true },
+  access: Access | RouteOptions,
   summary: string,
   returns?: z.ZodType,
   status = 200,
 ): MethodDecorator {
-  const config = typeof access === 'string' ? { access } : access;
+  const config: RouteOptions = typeof access === 'string' ? { access } : access;
   return applyDecorators(
     RouteConfig(config),
     HttpCode(status),
     ApiOperation({ summary, description: WHO[config.access] }),
     ApiResponse({ status, description: 'Success', standardSchema: returns }),
-    ApiResponse({ status: 'default', description: 'An RFC 9457 problem', standardSchema: problemSchema }),
+    config.errorFormat
+      ? ApiResponse({ status: 'default', description: config.errorFormat.description })
+      : ApiResponse({ status: 'default', description: 'An RFC 9457 problem', standardSchema: problemSchema }),
     ...(config.access === 'open' ? [] : [ApiBearerAuth()]),
   );
 }
