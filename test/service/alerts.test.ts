@@ -1,8 +1,9 @@
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, test } from 'vitest';
+import { dump } from '../support/dump.js';
 import { times } from '../support/events.js';
 import { expectIntact, ok, tenantClient } from '../support/http.js';
-import { DELIVERING, dumpOf, startOwnService, startReceiver, subscribe, until } from '../support/receiver.js';
+import { DELIVERING, startOwnService, startReceiver, subscribe, until } from '../support/receiver.js';
 import { useService } from '../support/service.js';
 
 const service = useService(DELIVERING);
@@ -128,12 +129,12 @@ describe('a threshold', () => {
     receiver.answer = () => ({ status: 503, headers: { 'retry-after': '200' } });
     await tenant.append(failures(25, 'erased-person'));
     await alert.reaches((status) => status.failures > 0);
-    expect(await dumpOf(service)).toContain('erased-person');
+    expect(await dump(service)).toContain('erased-person');
     await ok(tenant.post('/erasures', { reason: 'Asked to', subject: 'erased-person' }));
     receiver.answer = () => 200;
     await alert.patch({});
     await alert.idle();
-    expect(await dumpOf(service)).not.toContain('erased-person');
+    expect(await dump(service)).not.toContain('erased-person');
     expect(groupsIn(receiver)).toEqual([[null]]);
     expect(receiver.requests[1].headers['webhook-id']).toBe(receiver.requests[0].headers['webhook-id']);
   });

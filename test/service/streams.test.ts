@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, test } from 'vitest';
+import { dump } from '../support/dump.js';
 import { fullEvent, seqsOf, times } from '../support/events.js';
 import { expectIntact, ok } from '../support/http.js';
-import { DELIVERING, dumpOf, NEVER, startReceiver, subscribe, until } from '../support/receiver.js';
+import { DELIVERING, NEVER, startReceiver, subscribe, until } from '../support/receiver.js';
 import { useService } from '../support/service.js';
 
 const service = useService(DELIVERING);
@@ -247,7 +248,7 @@ describe('management', () => {
 
     expect(given.secret).toBeUndefined();
     expect(given.destination).toEqual({ type: 'webhook', origin: receiver.url, headers: ['X-Key'] });
-    const stored = (await dumpOf(service)) + service.logLines.join('');
+    const stored = (await dump(service)) + service.logLines.join('');
     expect(stored).toContain('tallystick.stream.updated');
     expect(stored).not.toContain('watched-person');
     const everything = stored + (await tenant.get('/streams')).text + JSON.stringify([given, splunk]);

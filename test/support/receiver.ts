@@ -72,11 +72,3 @@ export async function subscribe(tenant, plural, body) {
     patch: (changes) => ok(tenant.send('PATCH', path, changes)),
   };
 }
-
-/** Every row of every table, as text. */
-export async function dumpOf({ sql }) {
-  const [{ dump }] = await sql(`
-    select string_agg(query_to_xml(format('select t::text from %I t', tablename), true, false, '')::text, '') as dump
-    from pg_tables where schemaname = current_schema()`);
-  return dump;
-}

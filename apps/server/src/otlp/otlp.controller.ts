@@ -44,6 +44,11 @@ export class OtlpController {
   constructor(private readonly otlp: OtlpService) {}
 
   @Post('v1/logs')
+  @Route(
+    { access: 'append', rawBody: true, maxBodyBytes: MAX_BODY_BYTES, errorFormat },
+    'Record OpenTelemetry logs, sent by OTLP/HTTP',
+    responseSchema,
+  )
   @ApiOperation({
     requestBody: {
       description: 'An ExportLogsServiceRequest.',
@@ -53,11 +58,6 @@ export class OtlpController {
       },
     },
   })
-  @Route(
-    { access: 'append', rawBody: true, maxBodyBytes: MAX_BODY_BYTES, errorFormat },
-    'Record OpenTelemetry logs, sent by OTLP/HTTP',
-    responseSchema,
-  )
   async export(
     @CurrentTenant() tenant: Tenant,
     @CurrentCaller() caller: Caller,
