@@ -1,0 +1,25 @@
+import { AuditClient, type AuditClientOptions, submit } from '../audit/audit-client.js';
+import { eventOfEntry } from '../logger/audit-event.js';
+import type { Device, DeviceOptions } from '../logger/entry.js';
+
+export interface TallystickDeviceOptions extends DeviceOptions {
+  /** Takes `logger.audit` events, and no ordinary entries. */
+  auditOnly?: boolean;
+}
+
+/** Records entries in Tallystick. Closing it closes a client that it made, and leaves one that it was given open. */
+export function tallystickDevice<Actions>(
+  target: AuditClient<Actions> | AuditClientOptions,
+  { level, auditOnly = false }: TallystickDeviceOptions = {},
+): Device {
+  const client = target instanceof AuditClient ? (target as AuditClient) : new AuditClient(target);
+  return {
+    level,
+    write(entry) {
+      if (entry.audit) return submit(client, entry.audit);
+      return auditOnly ? undefined : submit(client, eventOfEntry(entry));
+    },
+    flush: () => client.flush(),
+    close: () => (client === target ? undefined : client.close()),
+  };
+}
