@@ -1,0 +1,206 @@
+import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
+import * as nest from '@nestjs/common';
+import { APP_GUARD, NestFactory } from '@nestjs/core';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import express from 'express';
+import Fastify from 'fastify';
+import { EMPTY } from 'rxjs';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { createLogger, expressContext, fastifyContext, tallystickDevice, withContext } from '#client';
+import { AuditClient, Audited, TallystickModule } from '../../libs/client/src/nestjs/index.js';
+import { eventsOf, newClient } from '../support/client.js';
+import { times } from '../support/events.js';
+import { OPERATOR_TOKEN, testFolder } from '../support/installation.js';
+import { useService } from '../support/service.js';
+
+const service = useService();
+const TRACE = '4bf92f3577b34da6a3ce929d0e0e4736';
+const TRACEPARENT = `00-${TRACE}-00f067aa0ba902b7-01`;
+
+function barrier(count) {
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  return () => (--count <= 0 ? open() : opened);
+}
+
+const SERVERS = {
+  async Express(options, handle) {
+    const app = express().use(expressContext(options), express.json());
+    const server = app
+      .post('/', (request, response) => handle(request).then(() => response.end()))
+      .listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    onTestFinished(() => void server.close().closeAllConnections());
+    return `http://127.0.0.1:${server.address().port}`;
+  },
+  Fastify(options, handle) {
+    const app = Fastify({ forceCloseConnections: true }).addHook('onRequest', fastifyContext(options));
+    onTestFinished(() => app.close());
+    return app.post('/', (request) => handle(request).then(() => '')).listen({ port: 0, host: '127.0.0.1' });
+  },
+};
+
+describe.each(Object.entries(SERVERS))('%s', (_name, serve) => {
+  async function setUp(concurrent) {
+    const tenant = await service.newTenant();
+    const logger = createLogger({ device: tallystickDevice(newClient({ url: service.url, tenant: tenant.name })) });
+    const allArrived = barrier(concurrent);
+    const url = await withContext({ attributes: { sessionId: 'of the start-up' } }, () =>
+      serve({ actor: (request) => request.user }, async (request) => {
+        request.user = { id: request.body.user };
+        await allArrived();
+        await logger.audit({ action: 'handled' });
+      }),
+    );
+    /** The body follows the head only when the server asks for it, so it arrives outside the request's context. */
+    const post = async (user, headers) => {
+      const all = { 'content-type': 'application/json', expect: '100-continue', ...headers };
+      const request = httpRequest(url, { method: 'POST', headers: all });
+      request.on('continue', () => request.end(JSON.stringify({ user })));
+      return (await once(request, 'response'))[0].resume().headers['x-request-id'];
+    };
+    return { tenant, post };
+  }
+
+  test('concurrent requests each keep their own details', async () => {
+    const { tenant, post } = await setUp(20);
+    const headers = (n) => ({ 'x-request-id': `r${n}`, 'user-agent': `agent ${n}`, traceparent: TRACEPARENT });
+    expect(await Promise.all(times(20, (n) => post(n, headers(n))))).toEqual(times(20, (n) => `r${n}`));
+    const events = (await eventsOf(tenant)).sort((a, b) => a.actor.id - b.actor.id);
+    expect(events.map(({ context }) => context)).toEqual(
+      times(20, (n) => ({
+        requestId: `r${n}`,
+        userAgent: `agent ${n}`,
+        ip: '127.0.0.1',
+        traceId: TRACE,
+        spanId: '00f067aa0ba902b7',
+      })),
+    );
+  });
+
+  test('a malformed id or trace, and a forwarded address, are not believed', async () => {
+    const { tenant, post } = await setUp(1);
+    const traces = [`00-${'0'.repeat(32)}-00f067aa0ba902b7-01`, `ff${TRACEPARENT.slice(2)}`, `${TRACEPARENT}-more`];
+    for (const traceparent of traces) {
+      const requestId = await post(1, { traceparent, 'x-request-id': 'a b', 'x-forwarded-for': '192.0.2.1' });
+      expect(requestId).toMatch(/^[\da-f-]{36}$/);
+      expect((await eventsOf(tenant)).at(-1).context).toEqual({ requestId, ip: '127.0.0.1' });
+    }
+  });
+});
+
+describe('NestJS', () => {
+  function withMethods(methods) {
+    class Documents {}
+    for (const [name, [handler, ...decorators]] of Object.entries(methods)) {
+      const descriptor = { value: handler, writable: true };
+      Object.defineProperty(Documents.prototype, name, descriptor);
+      for (const decorate of [nest.Post(`${name}/:id`), ...decorators]) decorate(Documents.prototype, name, descriptor);
+    }
+    return Documents;
+  }
+
+  async function setUp(routes, { providers = [], ...more } = {}) {
+    const tenant = await service.newTenant();
+    const options = { url: service.url, token: OPERATOR_TOKEN, tenant: tenant.name, spoolDir: testFolder(), ...more };
+    const controller = withMethods(routes);
+    nest.Controller()(controller);
+    const signIn = {
+      canActivate(context) {
+        const request = context.switchToHttp().getRequest();
+        if (!request.headers['x-user']) throw new nest.UnauthorizedException();
+        request.user = { sub: request.headers['x-user'], passwordHash: 'never' };
+        return true;
+      },
+    };
+    class App {}
+    nest.Module({
+      imports: [TallystickModule.forRootAsync({ useFactory: async () => options })],
+      controllers: [controller],
+      providers: [{ provide: APP_GUARD, useValue: signIn }, ...providers],
+    })(App);
+    const app = await NestFactory.create(App, new FastifyAdapter({ forceCloseConnections: true }), { logger: false });
+    onTestFinished(() => app.close());
+    await app.listen(0, '127.0.0.1');
+    const url = await app.getUrl();
+    const post = async (route, headers = { 'x-user': 'u_1' }, signal?) =>
+      (await fetch(`${url}/${route}/doc_4`, { method: 'POST', headers, signal })).status;
+    const recorded = () =>
+      app
+        .get(AuditClient)
+        .flush()
+        .then(() => eventsOf(tenant));
+    return { app, post, recorded };
+  }
+
+  const throwing = (error) => () => Promise.reject(error);
+
+  test('success, failure and denial are each recorded once, wherever they come from', async () => {
+    const describe = ({ request, result }) => ({ targets: [request.params.id], metadata: result });
+    const { post, recorded } = await setUp(
+      {
+        update: [() => ({ version: 2 }), Audited('updated', { describe })],
+        crash: [throwing(new RangeError('hunter2')), Audited('crashed', { describe: () => null.missing })],
+        forbid: [throwing(new nest.ForbiddenException()), Audited('forbidden')],
+        guard: [() => 'never', Audited('guarded', { describe }), nest.UseGuards({ canActivate: () => false })],
+        empty: [() => EMPTY, Audited('emptied')],
+        plain: [() => 'not audited'],
+      },
+      { service: 'docs-api', describe: () => ({ tags: ['http'] }) },
+    );
+    const statuses = [];
+    for (const route of ['update', 'crash', 'forbid', 'guard', 'plain']) statuses.push(await post(route));
+    statuses.push(await post('update', {}));
+    expect(statuses).toEqual([201, 500, 403, 403, 201, 401]);
+    await post('empty');
+
+    const events = await recorded();
+    const [actor, targets] = [{ id: 'u_1' }, [{ id: 'doc_4' }]];
+    expect(events).toMatchObject([
+      {
+        action: 'updated',
+        outcome: 'success',
+        actor,
+        targets,
+        metadata: { version: 2 },
+        service: 'docs-api',
+        tags: ['http'],
+      },
+      { action: 'crashed', outcome: 'failure', actor, context: { status: 500, error: 'RangeError' } },
+      { action: 'forbidden', outcome: 'denied', actor },
+      { action: 'guarded', outcome: 'denied', actor, targets, context: { status: 403, ip: '127.0.0.1' } },
+      { action: 'updated', outcome: 'denied', context: { status: 401, requestId: expect.any(String) } },
+      { action: 'emptied' },
+    ]);
+    expect(JSON.stringify(events)).not.toMatch(/hunter2|never/);
+  });
+
+  test('a caller who hangs up is still recorded as denied', async () => {
+    const caller = new AbortController();
+    const slowGuard = {
+      async canActivate(context) {
+        caller.abort();
+        await once(context.switchToHttp().getResponse().raw, 'close');
+        return false;
+      },
+    };
+    const { post, recorded } = await setUp({ guard: [() => '', Audited('guarded'), nest.UseGuards(slowGuard)] });
+    await expect(post('guard', undefined, caller.signal)).rejects.toThrow();
+    await vi.waitFor(async () => expect(await recorded()).toMatchObject([{ outcome: 'denied' }]), 10_000);
+  });
+
+  test('an event that cannot be kept goes to stderr, and fails the request only where it is required', async () => {
+    const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+    onTestFinished(() => stderr.mockRestore());
+    const routes = { lax: [() => '', Audited('lax')], strict: [() => '', Audited('strict', { required: true })] };
+    const { post } = await setUp(routes, { maxSpoolBytes: 1 });
+    expect([await post('lax'), await post('strict')]).toEqual([201, 500]);
+    expect(stderr.mock.calls.join()).toMatch(/spool is full[^]*audit.action:lax[^]*audit.action:strict/);
+  });
+
+  test('on a provider, where it would record nothing, it stops the start', async () => {
+    const providers = [withMethods({ rename: [() => '', Audited('renamed')] })];
+    await expect(setUp({}, { providers })).rejects.toThrow(/Documents.rename/);
+  });
+});
