@@ -1,0 +1,105 @@
+// The logger beside pino: the same calls, as JSON lines, to the same sink. Run it alone with `node bench/logger.js`.
+import { Writable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import pino from 'pino';
+import { createLogger, jsonDevice } from '../dist/libs/client/src/index.js';
+
+const ROUNDS = 9;
+const LINES = 100_000;
+const LINES_A_TURN = 1000;
+const FILTERED_CALLS = 20_000_000;
+const BINDINGS = { service: 'docs-api', region: 'eu-west-1' };
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+function nullSink() {
+  const sink = new Writable({
+    decodeStrings: false,
+    write(_line, _encoding, done) {
+      sink.lines++;
+      done();
+    },
+  });
+  sink.lines = 0;
+  return sink;
+}
+
+// Each side has loops of its own, so that neither's call sites are slowed by having seen the other.
+function tallystickSide(attributes) {
+  const sink = nullSink();
+  const logger = createLogger({ device: jsonDevice({ stream: sink }), attributes });
+  return {
+    sink,
+    write(count) {
+      for (let n = 0; n < count; n++) logger.info('Request finished', { method: 'GET', path: '/documents', n });
+    },
+    filtered(count) {
+      for (let n = 0; n < count; n++) logger.debug('Request finished', { method: 'GET', path: '/documents', n });
+    },
+  };
+}
+
+function pinoSide(bindings) {
+  const sink = nullSink();
+  const logger = bindings ? pino(sink).child(bindings) : pino(sink);
+  return {
+    sink,
+    write(count) {
+      for (let n = 0; n < count; n++) logger.info({ method: 'GET', path: '/documents', n }, 'Request finished');
+    },
+    filtered(count) {
+      for (let n = 0; n < count; n++) logger.debug({ method: 'GET', path: '/documents', n }, 'Request finished');
+    },
+  };
+}
+
+async function linesPerSecond({ sink, write }) {
+  sink.lines = 0;
+  const start = performance.now();
+  for (let written = 0; written < LINES; written += LINES_A_TURN) {
+    write(LINES_A_TURN);
+    await nextTurn();
+  }
+  const seconds = (performance.now() - start) / 1000;
+  if (sink.lines !== LINES) throw new Error(`${sink.lines} of ${LINES} lines reached the sink`);
+  return LINES / seconds;
+}
+
+function nanosecondsPerFilteredCall({ sink, filtered }) {
+  sink.lines = 0;
+  const start = performance.now();
+  for (let called = 0; called < FILTERED_CALLS; called += LINES) filtered(LINES);
+  const elapsedMs = performance.now() - start;
+  if (sink.lines !== 0) throw new Error('A call below the level was written');
+  return (elapsedMs * 1e6) / FILTERED_CALLS;
+}
+
+/** After a round to warm up, the sides take turns at going first. The ratio is the median of the rounds' own. */
+async function compare(measure, attributes) {
+  const sides = { tallystick: tallystickSide(attributes), pino: pinoSide(attributes) };
+  const rounds = [];
+  for (let round = 0; round <= ROUNDS; round++) {
+    const figures = {};
+    for (const name of round % 2 ? ['tallystick', 'pino'] : ['pino', 'tallystick']) {
+      figures[name] = await measure(sides[name]);
+    }
+    if (round > 0) rounds.push(figures);
+  }
+  return {
+    tallystick: median(rounds.map((figures) => figures.tallystick)),
+    pino: median(rounds.map((figures) => figures.pino)),
+    ratio: median(rounds.map((figures) => figures.tallystick / figures.pino)),
+  };
+}
+
+/** Each member is `{ tallystick, pino, ratio }`, where the ratio is ours over pino's. */
+export async function benchLogger() {
+  return {
+    linesPerSecond: await compare(linesPerSecond),
+    filteredNanoseconds: await compare(nanosecondsPerFilteredCall),
+    linesPerSecondWithBindings: await compare(linesPerSecond, BINDINGS),
+  };
+}
+
+if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) console.table(await benchLogger());
