@@ -184,8 +184,11 @@ describe('sending an id again', () => {
     const tenant = await service.newTenant();
     const event = (password) => ({ action: 'a', id: 'x', metadata: { password } });
     const { seq } = await ok(tenant.post('/entries', event('one')));
-    const { status, body } = await tenant.post('/entries', [{ action: 'b' }, event('two')]);
-    expect([status, body]).toMatchObject([409, { code: 'id_conflict', seq, errors: [{ index: 1, path: 'id' }] }]);
+    const { status, body } = await tenant.post('/entries', [{ action: 'b' }, event('two'), event('three')]);
+    expect([status, body]).toMatchObject([
+      409,
+      { code: 'id_conflict', seq, errors: [{ index: 1, path: 'id' }, { index: 2 }] },
+    ]);
     expect(await tenant.search()).toHaveLength(1);
   });
 

@@ -41,6 +41,12 @@ export class AppendController {
   ) {}
 
   @Post('entries')
+  @Route(
+    { access: 'append', rawBody: true },
+    'Record an event, or a batch of them, all or nothing',
+    z.union([receiptSchema, z.object({ receipts: z.array(receiptSchema) })]),
+    201,
+  )
   @ApiOperation({
     requestBody: {
       required: true,
@@ -54,12 +60,6 @@ export class AppendController {
   })
   @ApiHeader({ name: 'Idempotency-Key', required: false, description: "Stands for a single event's id." })
   @ApiHeader(KEYED_IDS_HEADER)
-  @Route(
-    { access: 'append', rawBody: true },
-    'Record an event, or a batch of them, all or nothing',
-    z.union([receiptSchema, z.object({ receipts: z.array(receiptSchema) })]),
-    201,
-  )
   async append(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const body = (request.body as RawBody | undefined) ?? NO_BODY;
     const isLines = NDJSON_TYPES.includes(body.type);

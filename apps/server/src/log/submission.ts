@@ -51,20 +51,23 @@ export class Submission {
   }
 }
 
+/** Names every event whose id is taken, so that a sender can set them all aside at once. */
 function findConflict(drafts: readonly Draft[], known: KnownIds): ServiceError | undefined {
   const inRequest = new Map<string, string | null>();
+  const conflicts: { index: number; seq: number | undefined }[] = [];
   for (const [index, { eventId, fingerprint }] of drafts.entries()) {
     if (eventId === null) continue;
     const first = known.get(eventId);
     const expected = first ? first.fingerprint : inRequest.get(eventId);
-    if (expected && expected !== fingerprint) {
-      const message = `was already used, with other content, by ${first ? `entry ${first.receipt.seq}` : 'an earlier event of this request'}`;
-      return new ServiceError('id_conflict', `The id ${message}.`, {
-        seq: first?.receipt.seq,
-        errors: [{ index, path: 'id', message }],
-      });
-    }
-    inRequest.set(eventId, fingerprint);
+    if (expected && expected !== fingerprint) conflicts.push({ index, seq: first?.receipt.seq });
+    else inRequest.set(eventId, fingerprint);
   }
-  return undefined;
+  if (!conflicts[0]) return undefined;
+
+  const describe = (seq: number | undefined) =>
+    `was already used, with other content, by ${seq ? `entry ${seq}` : 'an earlier event of this request'}`;
+  return new ServiceError('id_conflict', `The id ${describe(conflicts[0].seq)}.`, {
+    seq: conflicts[0].seq,
+    errors: conflicts.map(({ index, seq }) => ({ index, path: 'id', message: describe(seq) })),
+  });
 }
