@@ -231,6 +231,13 @@ describe('who looked', () => {
     expect(await tenant.search({ target: 'user-1' })).toEqual([]);
   });
 
+  test('is recorded for each period that is exported, until that becomes polling', async () => {
+    const tenant = await service.newTenant();
+    for (let n = 0; n < 14; n++) await ok(tenant.get('/export', { format: 'csv', from: minute(Math.max(n, 2)) }));
+    const records = await tenant.search({ action: 'tallystick.access.exported' });
+    expect(records.map(({ event }) => event.metadata.from)).toEqual(times(10, (n) => minute(n + 2)));
+  });
+
   test('is recorded again once the window has passed', async () => {
     const brief = await startTestService({ TALLYSTICK_ACCESS_WINDOW_SECONDS: '0' });
     const tenant = await brief.newTenant();

@@ -21,7 +21,9 @@ export interface Access {
   first?: JsonObject;
 }
 
-const MAX_REMEMBERED = 10_000;
+const MAX_WINDOWS = 10_000;
+/** Exports of different periods each deserve a record, up to where they look like polling. */
+const MAX_EXPORTED_RANGES = 10;
 
 /**
  * Records who looked. The first access of its kind is committed before the caller sees anything, and repeats within a
@@ -29,7 +31,7 @@ const MAX_REMEMBERED = 10_000;
  */
 @Injectable()
 export class AccessRecorder {
-  private readonly recent = new Map<string, { until: number; recorded: Promise<void> }>();
+  private readonly windows = new Map<string, { until: number; records: Map<string, Promise<void>> }>();
 
   constructor(
     private readonly settings: Settings,
@@ -51,15 +53,21 @@ export class AccessRecorder {
       access.details ?? {},
     ]);
     const now = performance.now();
-    const known = this.recent.get(key);
-    if (known && known.until > now) return known.recorded;
+    let window = this.windows.get(key);
+    if (!window || window.until <= now) {
+      this.windows.delete(key);
+      this.windows.set(key, (window = { until: now + this.settings.accessWindowMs, records: new Map() }));
+      if (this.windows.size > MAX_WINDOWS) this.windows.delete(this.windows.keys().next().value as string);
+    }
 
+    const { records } = window;
+    const range = access.kind === 'exported' ? `${access.filter?.from ?? ''} ${access.filter?.to ?? ''}` : '';
+    const known = records.get(range);
+    if (known || records.size >= MAX_EXPORTED_RANGES) return known;
     const recorded = this.describe(tenant, caller, access).then((record) => this.appender.record(tenant, record));
-    this.recent.delete(key);
-    this.recent.set(key, { until: now + this.settings.accessWindowMs, recorded });
-    if (this.recent.size > MAX_REMEMBERED) this.recent.delete(this.recent.keys().next().value as string);
+    records.set(range, recorded);
     await recorded.catch((error: unknown) => {
-      this.recent.delete(key);
+      records.delete(range);
       throw error;
     });
   }

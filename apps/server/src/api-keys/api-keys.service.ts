@@ -4,7 +4,7 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import type { AuditEvent } from '#events';
 import { canonicalize } from '#ledger';
-import { ALL_TENANTS, type Caller, capExpiry, reaches, type Role, SYSTEM } from '../access/caller.js';
+import { ALL_TENANTS, type Caller, capExpiry, OPERATOR, reaches, type Role, SYSTEM } from '../access/caller.js';
 import { ServiceError } from '../core/errors.js';
 import { ExpiringCache } from '../core/expiring-cache.js';
 import { Keyring, sameSecret } from '../keyring/keyring.js';
@@ -68,8 +68,9 @@ export class ApiKeysService {
     return key && sameSecret(key.tokenHash, this.keyring.mac('api-token', token)) ? toCaller(key) : undefined;
   }
 
-  /** The key's holder, while the key works. */
+  /** The caller with this id, while their key works. What they have handed out is good only until then. */
   async holderOf(id: string): Promise<Caller | undefined> {
+    if (id === OPERATOR.id) return OPERATOR;
     const key = await this.findUsable(id);
     return key && toCaller(key);
   }

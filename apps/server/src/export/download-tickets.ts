@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ModuleRef } from '@nestjs/core';
-import { type Caller, capExpiry, OPERATOR } from '../access/caller.js';
+import { type Caller, capExpiry } from '../access/caller.js';
 import { ApiKeysService } from '../api-keys/api-keys.service.js';
 import { ServiceError } from '../core/errors.js';
 import { Keyring } from '../keyring/keyring.js';
@@ -29,7 +28,7 @@ export class DownloadTickets {
   constructor(
     private readonly keyring: Keyring,
     private readonly tenants: TenantsService,
-    private readonly modules: ModuleRef,
+    private readonly apiKeys: ApiKeysService,
   ) {}
 
   issue(tenant: Tenant, caller: Caller, request: ExportRequest): { ticket: string; expiresAt: string } {
@@ -61,6 +60,6 @@ export class DownloadTickets {
   }
 
   private async isStillValid({ id }: Caller): Promise<boolean> {
-    return id === OPERATOR.id || (await this.modules.get(ApiKeysService, { strict: false }).holderOf(id)) !== undefined;
+    return (await this.apiKeys.holderOf(id)) !== undefined;
   }
 }

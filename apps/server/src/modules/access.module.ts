@@ -16,6 +16,6 @@ import { LogModule } from './log.module.js';
   imports: [LogModule],
   controllers: [MeController, TenantsController, KeysController, ViewerTokensController],
   providers: [AccessGuard, RateLimiter, TenantsService, ApiKeysService, ViewerTokensService, AccessRecorder],
-  exports: [RateLimiter, TenantsService, AccessRecorder],
+  exports: [RateLimiter, TenantsService, ApiKeysService, AccessRecorder],
 })
 export class AccessModule {}

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { jwtVerify, SignJWT } from 'jose';
-import { type Caller, capExpiry, OPERATOR } from '../access/caller.js';
+import { type Caller, capExpiry } from '../access/caller.js';
 import { ApiKeysService } from '../api-keys/api-keys.service.js';
 import { Keyring } from '../keyring/keyring.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -44,7 +44,7 @@ export class ViewerTokensService {
     );
     if (!verified) return undefined;
     const { tenant, key, sub, exp } = verified.payload;
-    const issuer = key === OPERATOR.id ? OPERATOR : await this.apiKeys.holderOf(key);
+    const issuer = await this.apiKeys.holderOf(key);
     return issuer && { ...issuer, role: 'viewer', tenant, subject: sub, expiresAt: new Date(exp * 1000).toISOString() };
   }
 }
