@@ -110,6 +110,16 @@ test('a refused event is set aside and reported, blocks nothing, and is sent aga
   expect(await numbersIn(tenant)).toEqual(['earlier', 0, 3, 1]);
 });
 
+test('a line that is not UTF-8 is set aside byte for byte, and not sent altered', async () => {
+  const { tenant, spoolDir, client } = await setUp();
+  const line = Buffer.from('{"action":"café","id":"1"}\n', 'latin1');
+  fs.mkdirSync(spoolDir, { recursive: true });
+  fs.writeFileSync(join(spoolDir, `v1.1700000000000000.abc.27.${tenant.name}.jsonl`), line);
+  await client.flush();
+  expect(client.errors.map(({ file }) => fs.readFileSync(file))).toEqual([line]);
+  expect(await eventsOf(tenant)).toEqual([]);
+});
+
 test('a refusal and a rate limit together do not keep it from getting on', async () => {
   let requests = 0;
   const { tenant, client } = await setUp({}, () => (requests++ % 2 === 1 ? [429, {}, ''] : undefined));

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { type BatchSender, firstBatch, fitsOneRequest } from '../audit/batch-sender.js';
 import { Limiter } from '../audit/limiter.js';
 import { ApiError } from '../http/index.js';
@@ -11,6 +12,7 @@ const UNKNOWN_TENANT_MS = 24 * 3_600_000;
 interface Line {
   file: SpoolFile;
   number: number;
+  bytes: Buffer;
   text: string;
 }
 
@@ -18,11 +20,21 @@ interface Line {
 const keyOf = ({ stamp, writer, tenant }: SpoolFile) => `${stamp}.${writer}.${tenant}`;
 
 /** Without its id, an event could be recorded twice. */
-function isWholeEvent(text: string): boolean {
+function isWholeEvent({ bytes, text }: Line): boolean {
   try {
-    return (JSON.parse(text) as { id?: unknown }).id != null;
+    return isUtf8(bytes) && (JSON.parse(text) as { id?: unknown }).id != null;
   } catch {
     return false;
+  }
+}
+
+function* linesOf(file: SpoolFile, content: Buffer = Buffer.alloc(0)): Generator<Line> {
+  for (let start = 0, number = 1; start < content.length; number++) {
+    const end = content.indexOf('\n', start);
+    const bytes = content.subarray(start, end === -1 ? undefined : end);
+    const text = bytes.toString().trim();
+    if (text !== '') yield { file, number, bytes, text };
+    start += bytes.length + 1;
   }
 }
 
@@ -67,12 +79,10 @@ export class Courier {
       bytes += file.bytes;
       if (files.length > 0 && !fitsOneRequest(lines.length + 1, bytes)) break;
       files.push(file);
-      const content = (await this.folder.read(file.name)) ?? '';
-      for (const [index, untrimmed] of content.split('\n').entries()) {
-        if (this.settled.get(keyOf(file))?.has(index + 1)) continue;
-        const line = { file, number: index + 1, text: untrimmed.trim() };
-        if (isWholeEvent(line.text)) lines.push(line);
-        else if (line.text) await this.keep(line, new Error('The line is torn, or is not an event with an id.'));
+      for (const line of linesOf(file, await this.folder.read(file.name))) {
+        if (this.settled.get(keyOf(file))?.has(line.number)) continue;
+        if (isWholeEvent(line)) lines.push(line);
+        else await this.keep(line, new Error('The line is torn, or is not an event with an id, as JSON in UTF-8.'));
       }
     }
     return { files, lines };
@@ -96,7 +106,7 @@ export class Courier {
   }
 
   private async keep(line: Line, reason: Error): Promise<void> {
-    await this.setAside.keep(line.file, line.number, line.text, reason);
+    await this.setAside.keep(line.file, line.number, line.bytes, reason);
     this.settle(line);
   }
 

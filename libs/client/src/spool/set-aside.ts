@@ -15,11 +15,11 @@ export class SetAside {
   }
 
   /** Durable on return. The name follows from the line, so a second attempt or process makes no second copy. */
-  async keep(source: SpoolFile, line: number, text: string, reason: Error): Promise<void> {
-    const content = `${text}\n`;
+  async keep(source: SpoolFile, line: number, bytes: Buffer, reason: Error): Promise<void> {
+    const content = Buffer.concat([bytes, Buffer.from('\n')]);
     const writer = `${source.writer.slice(0, 40)}-${line}`;
-    const { name, tenant } = spoolFile({ ...source, writer, bytes: Buffer.byteLength(content) });
-    if ((await this.folder.read(name)) === content) return this.folder.sync();
+    const { name, tenant } = spoolFile({ ...source, writer, bytes: content.length });
+    if ((await this.folder.read(name))?.equals(content)) return this.folder.sync();
 
     await this.folder.write(`${name}.reason`, `${reason.message}\n`);
     await this.folder.write(name, content);

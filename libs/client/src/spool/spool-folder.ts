@@ -27,7 +27,7 @@ export class SpoolFolder {
   constructor(readonly path: string) {}
 
   /** The file is durable only after `sync`, which can serve many. */
-  async write(name: string, content: string): Promise<void> {
+  async write(name: string, content: string | Buffer): Promise<void> {
     const unfinished = join(this.path, `${randomUUID()}.tmp`);
     const create = () => open(unfinished, 'wx', 0o600);
     const file: FileHandle = (await unlessGone(create())) ?? (await this.createFolder().then(() => create()));
@@ -47,8 +47,8 @@ export class SpoolFolder {
     return syncFolder(this.path);
   }
 
-  read(name: string): Promise<string | undefined> {
-    return unlessGone(readFile(join(this.path, name), 'utf8'));
+  read(name: string): Promise<Buffer | undefined> {
+    return unlessGone(readFile(join(this.path, name)));
   }
 
   /** Not synced: a file that comes back after a power cut is sent again, and the service knows its ids. */

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { firstBatch } from '../audit/batch-sender.js';
@@ -114,7 +115,8 @@ export class SpoolWriter {
     const file = this.host.stalledTail(tenant);
     if (file?.writer !== this.id || file.bytes > SMALL_FILE_BYTES) return undefined;
     const content = await this.folder.read(file.name);
-    return content?.endsWith('\n') && Buffer.byteLength(content) === file.bytes ? { file, content } : undefined;
+    const isIntact = content?.length === file.bytes && content.at(-1) === 0x0a && isUtf8(content);
+    return isIntact ? { file, content: content.toString() } : undefined;
   }
 
   private async publish(written: Written[]): Promise<void> {
