@@ -111,10 +111,10 @@ test('a refused event is set aside and reported, blocks nothing, and is sent aga
 });
 
 test('a line that is not UTF-8 is set aside byte for byte, and not sent altered', async () => {
-  const { tenant, spoolDir, client } = await setUp();
+  const [tenant, spoolDir] = [await service.newTenant(), testFolder()];
   const line = Buffer.from('{"action":"café","id":"1"}\n', 'latin1');
-  fs.mkdirSync(spoolDir, { recursive: true });
   fs.writeFileSync(join(spoolDir, `v1.1700000000000000.abc.27.${tenant.name}.jsonl`), line);
+  const client = newClient({ url: service.url, spoolDir });
   await client.flush();
   expect(client.errors.map(({ file }) => fs.readFileSync(file))).toEqual([line]);
   expect(await eventsOf(tenant)).toEqual([]);
@@ -155,12 +155,13 @@ test('a tenant that is missing or failing holds up no other, and loses nothing',
 });
 
 test("after a day, events for a tenant that never came are set aside, unless it is the client's own", async () => {
-  const { spoolDir, another } = await setUp();
-  fs.mkdirSync(spoolDir, { recursive: true });
+  const spoolDir = testFolder();
   for (const name of ['typo', 'own']) {
     fs.writeFileSync(join(spoolDir, `v1.1700000000000000.abc.24.${name}.jsonl`), '{"action":"a","id":"1"}\n');
   }
-  await expect(another({ tenant: 'own' }).flush()).rejects.toMatchObject({ tenant: 'own' });
+  await expect(newClient({ url: service.url, tenant: 'own', spoolDir }).flush()).rejects.toMatchObject({
+    tenant: 'own',
+  });
   expect(spoolFiles(spoolDir)).toEqual([expect.stringContaining('.own.')]);
   expect(spoolFiles(join(spoolDir, 'set-aside'))).toEqual([expect.stringContaining('.typo.')]);
 });
