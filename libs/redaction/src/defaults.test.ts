@@ -10,7 +10,7 @@ describe('by name', () => {
   const gone = `password PASSWORD passwd newPassword password_confirmation passwordHash password2 client_token sessionToken
     refresh-token token X-Api-Key apikey api_keys clientSecret aws_secret_access_key SecretString secret_id private_key
     Authorization Proxy-Authorization Cookie Set-Cookie cookies ssn userSSN social_security_number nationalId cvv CVC2
-    card_security_code user.password db_pass tokens`;
+    card_security_code user.password db_pass tokens secrets.stripe`;
   test.each(gone.split(/\s+/))('%s goes', (name) => {
     expect(redactor.redact([{ [name]: 'hunter2' }])).toEqual([{ [name]: REDACTED }]);
   });
