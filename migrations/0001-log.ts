@@ -119,34 +119,41 @@ const refuseChange = `
 // One call is a whole group commit. It runs with the caller's rights, and needs nothing set beforehand.
 // Rows arrive as lines of fields split by 0x1f, with 0x1e for null. Canonical JSON never holds any of the three raw.
 // A log is written only if its head is unlocked and still the row version (xmin) that its entries were linked to.
+// It returns the new row version, and then the tenants that were written.
 const appendEntries = String.raw`
   create function split_rows(rows text) returns setof text[] language sql immutable as $$
-    select string_to_array(line, E'\x1f', E'\x1e') from string_to_table(rows, E'\n') line offset 0
+    select string_to_array(string_to_table(rows, E'\n'), E'\x1f', E'\x1e')
   $$;
 
   create function append_entries(
     service_role text, scope text, head_rows text, entry_rows text, target_rows text, tile_rows text,
-    out written integer[], out version text
-  ) language plpgsql
+    checkpoint_rows text
+  ) returns text language plpgsql
     set lock_timeout = '1s' set plan_cache_mode = force_generic_plan set jit = off
-    set enable_seqscan = off set enable_hashjoin = off set enable_mergejoin = off
+    set enable_seqscan = off set enable_hashjoin = off set enable_mergejoin = off set enable_memoize = off
   as $$
+  declare
+    -- Assignments, which cost less than "perform".
+    assumed_role text := set_config('role', service_role, true);
+    assumed_scope text := set_config('tallystick.tenants', scope, true);
+    written integer[];
   begin
-    perform set_config('role', service_role, true), set_config('tallystick.tenants', scope, true),
-      case current_setting('synchronous_commit') when 'off' then set_config('synchronous_commit', 'on', true) end;
+    if current_setting('synchronous_commit') = 'off' then
+      perform set_config('synchronous_commit', 'on', true);
+    end if;
 
     with moved as (
       update heads set
         size = f[3]::bigint, signed_size = f[4]::bigint, recorded_at = f[5]::timestamptz, hash = decode(f[6], 'hex'),
         frontier = decode(f[7], 'hex'), signed_root = decode(f[8], 'hex'), governance = decode(f[9], 'hex'),
         mac = decode(f[10], 'hex')
-      from split_rows(head_rows) f, lateral (
-        select ctid from heads where tenant_id = f[1]::integer and xmin = f[2]::xid for update skip locked
-      ) locked
+      -- The casts are kept out of the lookup: they are not leakproof, and would cost it its index.
+      from (select f, f[1]::integer as tenant, f[2]::xid as seen from split_rows(head_rows) f offset 0) wanted,
+        lateral (select ctid from heads where tenant_id = tenant and xmin = seen for update skip locked) locked
       where heads.ctid = locked.ctid
       returning heads.tenant_id
     )
-    select coalesce(array_agg(tenant_id), '{}'), pg_current_xact_id()::xid::text into written, version from moved;
+    select array(select tenant_id from moved) into written;
 
     insert into entries
     select f[1]::integer, f[2]::integer, f[3]::bigint, f[4]::timestamptz, f[8]::bigint,
@@ -166,6 +173,14 @@ const appendEntries = String.raw`
       from split_rows(tile_rows) f where f[1]::integer = any (written)
       on conflict (tenant_id, level, index) do update set hashes = tiles.hashes || excluded.hashes;
     end if;
+
+    if checkpoint_rows <> '' then
+      insert into checkpoints
+      select f[1]::integer, f[2]::bigint, decode(f[3], 'hex'), f[4]::timestamptz, f[5]
+      from split_rows(checkpoint_rows) f where f[1]::integer = any (written);
+    end if;
+
+    return concat_ws(' ', pg_current_xact_id()::xid, array_to_string(written, ' '));
   end $$;`;
 
 export async function up(db: Kysely<unknown>): Promise<void> {

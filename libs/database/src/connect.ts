@@ -25,7 +25,7 @@ function limitHolds(pool: pg.Pool, maxHoldMs: number): void {
   pool.on('release', (_error, client) => clearTimeout(timers.get(client)));
 }
 
-export function connect(url: string, { name, size, maxHoldMs }: PoolOptions): Queries {
+export function openPool(url: string, { name, size, maxHoldMs }: PoolOptions): pg.Pool {
   const pool = new pg.Pool({
     connectionString: url,
     application_name: `tallystick ${name}`,
@@ -40,5 +40,10 @@ export function connect(url: string, { name, size, maxHoldMs }: PoolOptions): Qu
   pool.on('error', () => undefined);
   pool.on('connect', (client) => client.on('error', () => undefined));
   if (maxHoldMs) limitHolds(pool, maxHoldMs);
+  return pool;
+}
+
+/** Destroying it ends the pool. */
+export function queriesOn(pool: pg.Pool): Queries {
   return new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });
 }

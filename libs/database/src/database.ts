@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import { connect, type PoolOptions, type Queries } from './connect.js';
+import type pg from 'pg';
+import { openPool, type PoolOptions, type Queries, queriesOn } from './connect.js';
 
 export interface Scope {
   /** The tenants whose rows the transaction may see. With none, it sees the directories alone. */
@@ -14,21 +15,27 @@ const IDLE_WRITER_TIMEOUT_MS = 15_000;
 
 /** A pool whose transactions run as the service's role. Nothing outlives a transaction, so PgBouncer can share them. */
 export class ScopedPool {
-  /** For `append_entries` alone, which sets the role and scope itself to save round trips. */
-  readonly unscoped: Queries;
+  private readonly pool: pg.Pool;
+  private readonly queries: Queries;
 
   constructor(
     url: string,
     readonly role: string,
     options: PoolOptions,
   ) {
-    this.unscoped = connect(url, options);
+    this.pool = openPool(url, options);
+    this.queries = queriesOn(this.pool);
+  }
+
+  /** One statement that is its own transaction, for `append_entries`, which sets the role and the scope itself. */
+  executeQuery<Row>(query: { sql: string; parameters: readonly unknown[] }): Promise<{ rows: Row[] }> {
+    return this.pool.query<Row & pg.QueryResultRow>(query.sql, query.parameters as unknown[]);
   }
 
   async transaction<T>(scope: Scope, work: (tx: Queries) => Promise<T>): Promise<T> {
     const transaction = scope.snapshot
-      ? this.unscoped.transaction().setIsolationLevel('repeatable read').setAccessMode('read only')
-      : this.unscoped.transaction().setIsolationLevel('read committed');
+      ? this.queries.transaction().setIsolationLevel('repeatable read').setAccessMode('read only')
+      : this.queries.transaction().setIsolationLevel('read committed');
     return transaction.execute(async (tx) => {
       await sql`select
         set_config('role', ${this.role}, true),
@@ -43,7 +50,7 @@ export class ScopedPool {
   }
 
   close(): Promise<void> {
-    return this.unscoped.destroy();
+    return this.pool.end();
   }
 }
 

@@ -1,6 +1,6 @@
 import { Migrator, sql } from 'kysely';
 import { migrations } from '#migrations';
-import { connect, type Queries } from './connect.js';
+import { openPool, type Queries, queriesOn } from './connect.js';
 import { errorCode, SetupError } from './errors.js';
 import { chooseServiceRole, describeLogin, grantServiceAccess } from './service-role.js';
 
@@ -62,8 +62,8 @@ async function applyMigrations(db: Queries): Promise<string[]> {
  * its privileges. Returns the migrations applied and the role to run as. Throws `SetupError`.
  */
 export async function migrate(urls: DatabaseUrls): Promise<{ applied: string[]; role: string }> {
-  const service = connect(urls.service, { name: 'setup', size: 1 });
-  const owner = urls.owner ? connect(urls.owner, { name: 'migrations', size: 1 }) : service;
+  const service = queriesOn(openPool(urls.service, { name: 'setup', size: 1 }));
+  const owner = urls.owner ? queriesOn(openPool(urls.owner, { name: 'migrations', size: 1 })) : service;
   try {
     await checkServer(service, urls.service);
     if (urls.owner) await checkServer(owner, urls.owner);

@@ -1,10 +1,12 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { EventError, type EventIssue } from './errors.js';
 import type { Json, JsonObject, Outcome, Party, SentEvent, Severity } from './event.js';
 import { eventSchema, type EventShape } from './schema.js';
 import { normaliseTime, TimeError } from './time.js';
 
 const MAX_NAMED_MEMBERS = 10;
+
+const compiledSchema = z.compile(eventSchema);
 
 function toIssues(issue: z.core.$ZodIssue, event: JsonObject): EventIssue[] {
   if (issue.code !== 'unrecognized_keys') return [{ path: issue.path.join('.'), message: issue.message }];
@@ -31,10 +33,12 @@ const toList = <T>(sent: T | T[]): T[] => (Array.isArray(sent) ? sent : [sent]);
 
 /** Checks a parsed event and gives it its one spelling. Throws `EventError`. */
 export function normaliseEvent(value: Json): SentEvent {
-  // Zod's copy is not used: it would drop a member named `__proto__`.
-  const issues = eventSchema.safeParse(value).error?.issues.flatMap((issue) => toIssues(issue, value as JsonObject));
-  if (issues?.length) throw new EventError('invalid_event', issues);
+  if (!z.validate(compiledSchema, value)) {
+    const issues = eventSchema.safeParse(value).error?.issues.flatMap((issue) => toIssues(issue, value as JsonObject));
+    if (issues?.length) throw new EventError('invalid_event', issues);
+  }
 
+  // Not zod's copy, which would drop a member named `__proto__`.
   const sent = value as EventShape;
   const severity = sent.severity?.toLowerCase();
   return {

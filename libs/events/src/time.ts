@@ -7,6 +7,8 @@ const EPOCH_TEXT = /^(?:\d{9,10}|\d{13})(?:\.\d+)?$/;
 /** As seconds this is the year 5138, and as milliseconds 1973, so real times fall clearly on one side. */
 const FIRST_EPOCH_MILLISECONDS = 1e11;
 
+const SECONDS_IN_400_YEARS = 146_097 * 86_400;
+
 const UNREADABLE = 'must be an RFC 3339 time such as 2026-09-01T10:00:00Z, or epoch seconds or milliseconds';
 
 /** The message completes a sentence that begins with the member's name. */
@@ -61,6 +63,16 @@ export function normaliseTime(value: string | number): string {
 
 /** Nanoseconds since 1970 of a time from `normaliseTime`. A leap second counts as the second after it. */
 export function epochNanoseconds(time: string): bigint {
-  const seconds = Date.parse(`${time.slice(0, 16)}Z`) / 1000 + Number(time.slice(17, 19));
-  return BigInt(seconds) * 1_000_000_000n + BigInt(time.slice(20, -1).padEnd(9, '0'));
+  const digits = (from: number, length: number) => Number(time.slice(from, from + length));
+  // `Date.UTC` reads the years 0 to 99 as 1900 to 1999, and the calendar repeats every 400 years.
+  const shifted = Date.UTC(
+    digits(0, 4) + 400,
+    digits(5, 2) - 1,
+    digits(8, 2),
+    digits(11, 2),
+    digits(14, 2),
+    digits(17, 2),
+  );
+  const fraction = time.length > 21 ? digits(20, time.length - 21) * 10 ** (30 - time.length) : 0;
+  return BigInt(shifted / 1000 - SECONDS_IN_400_YEARS) * 1_000_000_000n + BigInt(fraction);
 }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { API_TOKEN_PREFIX, ApiKeysService } from '../api-keys/api-keys.service.js';
+import { ApiCredentials } from '../api-keys/api-credentials.js';
+import { endOfTurn } from '../core/end-of-turn.js';
 import { ServiceError } from '../core/errors.js';
 import { sameSecret } from '../keyring/keyring.js';
 import { OperatorToken } from '../keyring/operator-token.js';
@@ -18,7 +19,7 @@ export class AccessGuard {
   constructor(
     private readonly settings: Settings,
     private readonly operatorToken: OperatorToken,
-    private readonly apiKeys: ApiKeysService,
+    private readonly credentials: ApiCredentials,
     private readonly viewerTokens: ViewerTokensService,
     private readonly tenants: TenantsService,
     private readonly rateLimiter: RateLimiter,
@@ -35,6 +36,7 @@ export class AccessGuard {
     const { access } = request.routeOptions.config;
     if (access === undefined || access === 'open') return;
 
+    await endOfTurn();
     const token = /^Bearer +(\S+) *$/i.exec(request.headers.authorization ?? '')?.[1];
     if (!token) throw new ServiceError('unauthenticated', 'Send a token, as "Authorization: Bearer <token>".');
     const caller = (request.caller = await this.identify(token));
@@ -49,7 +51,7 @@ export class AccessGuard {
   }
 
   private async identify(token: string): Promise<Caller | undefined> {
-    const key = token.startsWith(API_TOKEN_PREFIX) ? await this.apiKeys.authenticate(token) : undefined;
+    const key = await this.credentials.authenticate(token);
     if (key) return key;
     if (this.operatorToken.matches(token)) return OPERATOR;
     const { metricsToken } = this.settings;

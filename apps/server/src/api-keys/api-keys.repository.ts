@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import { bytea, type Queries } from '#database';
 
 export interface ApiKey {
@@ -66,4 +67,12 @@ export async function logHasRevocation(tx: Queries, tenantId: number, keyId: str
     .limit(1)
     .executeTakeFirst();
   return record !== undefined;
+}
+
+/** Changes whenever a key is revoked or has its expiry changed. */
+export async function selectKeysVersion(tx: Queries): Promise<string> {
+  const { rows } = await sql<{ version: string }>`
+    select sha256(coalesce(string_agg(mac, '' order by id), '')) as version from api_keys
+    where revoked_at is not null or expires_at is not null`.execute(tx);
+  return rows[0]?.version ?? '';
 }

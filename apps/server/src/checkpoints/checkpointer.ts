@@ -1,16 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { Database, isLockTimeout, isUnavailable } from '#database';
+import { Database } from '#database';
 import { describeError, ServiceLogger } from '../core/service-logger.js';
 import { registerSigningKeys } from '../keyring/installation.js';
 import { Keyring } from '../keyring/keyring.js';
 import { selectHeads } from '../log/heads.repository.js';
-import { LogStates } from '../log/log-states.js';
+import { type LogState, LogStates } from '../log/log-states.js';
 import { inBatches, type Tenant } from '../tenants/tenant.js';
 import { TenantsService } from '../tenants/tenants.service.js';
 import { CheckpointsService } from './checkpoints.service.js';
-
-/** A log that stays locked for longer is left for the next round. */
-const LOCK_WAIT_MS = 500;
 
 /** Signs every log that has grown, whichever replica wrote it. */
 @Injectable()
@@ -29,17 +26,19 @@ export class Checkpointer {
   async signGrownLogs(): Promise<void> {
     await this.noteRotation();
     for (const batch of inBatches(await this.tenants.list())) {
-      for (const tenant of await this.findGrown(batch)) {
-        await this.checkpoints.create(tenant, LOCK_WAIT_MS).catch((error: unknown) => {
-          if (isUnavailable(error)) throw error;
-          if (!isLockTimeout(error))
-            this.logger.error('checkpoint failed', { tenant: tenant.name, error: describeError(error) });
-        });
-      }
+      const storing = (await this.findGrown(batch)).map((state) =>
+        this.checkpoints.store(state).catch((error: unknown) => {
+          this.logger.warn('checkpoint left for the next round', {
+            tenant: state.tenant.name,
+            error: describeError(error),
+          });
+        }),
+      );
+      await Promise.all(storing);
     }
   }
 
-  private findGrown(tenants: Tenant[]): Promise<Tenant[]> {
+  private findGrown(tenants: Tenant[]): Promise<LogState[]> {
     const ids = tenants.map(({ id }) => id);
     return this.database.admin.transaction({ tenants: ids, snapshot: true }, async (tx) => {
       const heads = await selectHeads(tx, ids);
@@ -51,7 +50,7 @@ export class Checkpointer {
         tx,
         tenants.filter(({ id }) => grown.has(id)),
       );
-      return states.filter(({ damage }) => !damage).map(({ tenant }) => tenant);
+      return states.filter(({ damage }) => !damage);
     });
   }
 

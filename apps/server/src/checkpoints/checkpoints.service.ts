@@ -3,14 +3,9 @@ import { Database } from '#database';
 import { type Claims, openStatement, StatementError } from '#ledger';
 import { logDamaged, ServiceError } from '../core/errors.js';
 import { Keyring } from '../keyring/keyring.js';
-import {
-  type CheckpointRow,
-  insertCheckpoint,
-  selectCheckpoints,
-  selectLatestCheckpoints,
-} from '../log/checkpoints.repository.js';
-import { LogEditor } from '../log/log-editor.js';
-import { type LogState, requireSound, rootOf } from '../log/log-states.js';
+import { Appender } from '../log/appender.js';
+import { type CheckpointRow, selectCheckpoints, selectLatestCheckpoints } from '../log/checkpoints.repository.js';
+import { type LogState, LogStates, requireSound, rootOf } from '../log/log-states.js';
 import type { Tenant } from '../tenants/tenant.js';
 
 @Injectable()
@@ -18,24 +13,23 @@ export class CheckpointsService {
   constructor(
     private readonly database: Database,
     private readonly keyring: Keyring,
-    private readonly editor: LogEditor,
+    private readonly states: LogStates,
+    private readonly appender: Appender,
   ) {}
 
   /** A stored checkpoint that covers everything acknowledged so far. Throws `log_damaged`. */
-  create(tenant: Tenant, lockTimeoutMs?: number): Promise<CheckpointRow> {
-    return this.editor.edit(
-      tenant,
-      async (log) => {
-        const state = await log.soundState();
-        const checkpoint = await this.forHead(state);
-        if (checkpoint.size > state.head.signedSize) {
-          await insertCheckpoint(log.tx, tenant.id, checkpoint);
-          log.markSigned(checkpoint.size, checkpoint.root);
-        }
-        return checkpoint;
-      },
-      { records: 0, lockTimeoutMs },
-    );
+  async create(tenant: Tenant): Promise<CheckpointRow> {
+    await this.store(await this.database.read(tenant, (tx) => this.states.read(tx, tenant)));
+    // Another replica may have stored one for the same head first.
+    const { checkpoint } = requireSound(await this.database.read(tenant, (tx) => this.states.read(tx, tenant)));
+    if (!checkpoint) throw logDamaged('The log was set back while it was being signed.');
+    return this.believe(tenant, checkpoint);
+  }
+
+  /** Signs a head that has grown since its last checkpoint. Throws `log_damaged`. */
+  async store(state: LogState): Promise<void> {
+    const { tenant, head } = requireSound(state);
+    if (head.size > head.signedSize) await this.appender.storeCheckpoint(tenant, await this.forHead(state), head);
   }
 
   async latest(tenant: Tenant): Promise<CheckpointRow> {

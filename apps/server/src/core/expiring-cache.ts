@@ -24,4 +24,8 @@ export class ExpiringCache<Value> {
     value.then((found) => found === undefined && forget(), forget);
     return value;
   }
+
+  clear(): void {
+    this.entries.clear();
+  }
 }

@@ -27,10 +27,13 @@ export class Metrics {
     buckets: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5],
     registers: this.registers,
   });
-  readonly queueDepth = new Gauge({
+  /** A plain number, since it changes twice with every request. */
+  queuedEvents = 0;
+  private readonly queueDepth: Gauge = new Gauge({
     name: 'tallystick_queue_depth',
     help: 'Events accepted and not yet committed.',
     registers: this.registers,
+    collect: () => this.queueDepth.set(this.queuedEvents),
   });
 
   private counter(name: string, help: string, ...labelNames: string[]): Counter {

@@ -1,5 +1,6 @@
 import { type DestinationStream, type Logger, pino } from 'pino';
 import { errorCode, isUnavailable } from '#database';
+import { isoTime } from './clock.js';
 import { ServiceError } from './errors.js';
 
 /** An error's own message may quote an event or a token, so it is logged only where it is known not to. */
@@ -19,7 +20,10 @@ export class ServiceLogger {
 
   constructor(level: string, destination: DestinationStream) {
     const formatters = { level: (label: string) => ({ level: label }) };
-    this.logger = pino({ level, base: undefined, formatters, timestamp: pino.stdTimeFunctions.isoTime }, destination);
+    this.logger = pino(
+      { level, base: undefined, formatters, timestamp: () => `,"time":"${isoTime(Date.now())}"` },
+      destination,
+    );
   }
 
   debug(message: string, fields: object = {}): void {
@@ -41,5 +45,5 @@ export class ServiceLogger {
 
 /** Standard output, written without blocking. If its reader stops, lines are dropped rather than piled up. */
 export function standardOutput(): DestinationStream {
-  return pino.destination({ fd: 1, sync: false, maxLength: 8 * 2 ** 20 });
+  return pino.destination({ fd: 1, sync: false, minLength: 8192, periodicFlush: 100, maxLength: 8 * 2 ** 20 });
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type Caller, capExpiry } from '../access/caller.js';
-import { ApiKeysService } from '../api-keys/api-keys.service.js';
+import { ApiCredentials } from '../api-keys/api-credentials.js';
 import { ServiceError } from '../core/errors.js';
 import { Keyring } from '../keyring/keyring.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -28,7 +28,7 @@ export class DownloadTickets {
   constructor(
     private readonly keyring: Keyring,
     private readonly tenants: TenantsService,
-    private readonly apiKeys: ApiKeysService,
+    private readonly credentials: ApiCredentials,
   ) {}
 
   issue(tenant: Tenant, caller: Caller, request: ExportRequest): { ticket: string; expiresAt: string } {
@@ -60,6 +60,6 @@ export class DownloadTickets {
   }
 
   private async isStillValid({ id }: Caller): Promise<boolean> {
-    return (await this.apiKeys.holderOf(id)) !== undefined;
+    return (await this.credentials.holderOf(id)) !== undefined;
   }
 }

@@ -73,12 +73,15 @@ export class BodyReader {
     return parseJson(textOf(body), LIMITS.depth + 1);
   }
 
-  private read(request: IncomingMessage, limit: number): Promise<Buffer> {
+  private read(request: IncomingMessage, limit: number): Buffer | Promise<Buffer> {
     const encoding = request.headers['content-encoding']?.trim().toLowerCase() ?? 'identity';
     if (!['identity', 'gzip', 'x-gzip'].includes(encoding)) {
       throw new ServiceError('unsupported_media_type', 'The Content-Encoding must be gzip, or absent.');
     }
-    if (encoding === 'identity' && Number(request.headers['content-length']) > limit) throw tooLarge(limit);
+    const length = encoding === 'identity' ? Number(request.headers['content-length']) : NaN;
+    if (length > limit) throw tooLarge(limit);
+    // A small body has usually arrived with its headers.
+    if (request.complete && length > 0) return request.read(length) as Buffer;
 
     return new Promise((resolve, reject) => {
       const gunzip = encoding === 'identity' ? undefined : request.pipe(createGunzip());

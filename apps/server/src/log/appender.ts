@@ -2,20 +2,25 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { Injectable } from '@nestjs/common';
 import { isLockTimeout, isUnavailable } from '#database';
 import type { AuditEvent, SentEvent } from '#events';
+import type { Redactor } from '#redaction';
+import { isoTime } from '../core/clock.js';
 import { overloaded } from '../core/errors.js';
 import { Metrics } from '../core/metrics.js';
 import { Keyring } from '../keyring/keyring.js';
 import { Settings } from '../settings/index.js';
 import type { Tenant } from '../tenants/tenant.js';
+import type { CheckpointRow } from './checkpoints.repository.js';
 import { Committer, type Group } from './committer.js';
 import { draftEvent, draftRecord } from './draft.js';
+import type { Head } from './head.js';
 import { HeadLocks } from './head-locks.js';
 import type { Receipt } from './log-extension.js';
 import { type AppendRequest, Submission } from './submission.js';
 
 /** What an event costs in the queue besides its own text. */
 const EVENT_OVERHEAD_BYTES = 1024;
-const MAX_COMMIT_BYTES = 8 * 2 ** 20;
+const MAX_COMMIT_BYTES = 2 ** 20;
+const SLICE_EVENTS = 32;
 /** Connections that may wait for locked tenants. The rest of the pool stays free for everyone else. */
 const MAX_LOCK_WAITERS = 4;
 const RETRY_MS = 10;
@@ -31,12 +36,13 @@ const costOf = ({ count, bytes }: AppendRequest) => bytes + count * EVENT_OVERHE
 export class Appender {
   private readonly waiting = new Map<number, Group>();
   private readonly setAside = new Set<number>();
-  private readonly unanswered = new Set<Submission>();
+  private unanswered = 0;
   /** The cost of each tenant's unanswered requests. */
   private readonly costs = new Map<number, number>();
   private totalCost = 0;
   private lockWaiters = 0;
   private committing = false;
+  private drafting = Promise.resolve();
 
   constructor(
     private readonly settings: Settings,
@@ -51,24 +57,35 @@ export class Appender {
    * lost, they may have been committed even so, and sending the same ids again tells.
    */
   append(tenant: Tenant, events: readonly SentEvent[], bytes: number): Promise<Receipt[]> {
-    const receivedAt = new Date().toISOString();
+    const receivedAt = isoTime(Date.now());
     const keyedHash = (text: string) => this.keyring.mac('fingerprint', tenant.log + text);
     return this.submit({
       tenant,
       count: events.length,
       bytes,
-      draft: (redactor) => events.map((event) => draftEvent(event, receivedAt, redactor, keyedHash)),
+      draft: (index, redactor) => draftEvent(events[index] as SentEvent, receivedAt, redactor, keyedHash),
     });
   }
 
   /** Commits one of the service's own records. */
   async record(tenant: Tenant, record: AuditEvent): Promise<void> {
-    await this.submit({ tenant, count: 1, bytes: 0, draft: () => [draftRecord(record)] });
+    await this.submit({ tenant, count: 1, bytes: 0, draft: () => draftRecord(record) });
+  }
+
+  /** Commits a checkpoint along with whatever else is waiting, so that signing takes no lock. */
+  async storeCheckpoint(tenant: Tenant, checkpoint: CheckpointRow, signedFrom: Head): Promise<void> {
+    await this.submit({
+      tenant,
+      count: 0,
+      bytes: 0,
+
+      attach: (log) => log.addCheckpoint(checkpoint, signedFrom),
+    });
   }
 
   /** Resolves once every request so far has been answered. */
   async settle(): Promise<void> {
-    await Promise.allSettled(Array.from(this.unanswered, ({ receipts }) => receipts));
+    while (this.unanswered > 0) await sleep(RETRY_MS);
   }
 
   private async submit(request: AppendRequest): Promise<Receipt[]> {
@@ -77,29 +94,41 @@ export class Appender {
     const tenantCost = this.costs.get(id) ?? 0;
     // A tenant may have half of the room that the others leave, so that one which is stuck cannot take it all.
     const room = this.settings.bufferBytes - this.totalCost;
-    if (this.totalCost > 0 && cost > room - tenantCost) throw overloaded();
+    if (this.totalCost > 0 && cost > 0 && cost > room - tenantCost) throw overloaded();
 
     const submission = new Submission(request);
-    // Drafting now overlaps with the commit that is under way.
-    const known = this.locks.lastWritten.get(id);
-    if (known) submission.drafts(known.redactor);
-
     this.account(submission, 1);
-    this.enqueue({ tenant: request.tenant, submissions: [submission] });
     try {
+      // Drafting now overlaps with the commit that is under way.
+      const redactor = this.locks.lastWritten.get(id)?.redactor;
+      if (redactor && request.count > SLICE_EVENTS) await this.draftInSlices(submission, redactor);
+      else if (redactor) submission.drafts(redactor);
+      this.enqueue({ tenant: request.tenant, submissions: [submission] });
       return await submission.receipts;
     } finally {
       this.account(submission, -1);
     }
   }
 
+  /** One batch at a time, pausing so that single events, and the bytes of the commit under way, keep moving. */
+  private draftInSlices(submission: Submission, redactor: Redactor): Promise<void> {
+    const drafted = this.drafting.then(async () => {
+      for (let count = SLICE_EVENTS; count < submission.request.count; count += SLICE_EVENTS) {
+        submission.drafts(redactor, count);
+        await nextTurn();
+      }
+      submission.drafts(redactor);
+    });
+    this.drafting = drafted.catch(() => undefined);
+    return drafted;
+  }
+
   private account(submission: Submission, sign: 1 | -1): void {
     const { request } = submission;
     this.totalCost += sign * costOf(request);
     this.costs.set(request.tenant.id, (this.costs.get(request.tenant.id) ?? 0) + sign * costOf(request));
-    this.metrics.queueDepth.inc(sign * request.count);
-    if (sign > 0) this.unanswered.add(submission);
-    else this.unanswered.delete(submission);
+    this.metrics.queuedEvents += sign * request.count;
+    this.unanswered += sign;
   }
 
   private enqueue({ tenant, submissions }: Group, place: 'first' | 'last' = 'last'): void {
@@ -130,7 +159,10 @@ export class Appender {
       for (; seen < submissions.length && room > 0; seen++) {
         const submission = submissions[seen] as Submission;
         if (submission.receivedAt < oldest) submission.reject(overloaded());
-        else room -= costOf((taken[taken.length] = submission).request);
+        else {
+          taken.push(submission);
+          room -= costOf(submission.request);
+        }
       }
       this.waiting.delete(id);
       if (seen < submissions.length) this.waiting.set(id, { tenant, submissions: submissions.slice(seen) });

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { bytea, type Queries } from '#database';
+import type { Queries } from '#database';
 import type { Range } from '#ledger';
 
 export interface CheckpointRow {
@@ -12,17 +12,6 @@ export interface CheckpointRow {
 type Stored = Omit<CheckpointRow, 'issuedAt'> & { issued_at: Date };
 
 const toRow = ({ size, root, issued_at, jws }: Stored) => ({ size, root, issuedAt: new Date(issued_at).toJSON(), jws });
-
-export async function insertCheckpoint(
-  tx: Queries,
-  tenantId: number,
-  { size, root, issuedAt, jws }: CheckpointRow,
-): Promise<void> {
-  await tx
-    .insertInto('checkpoints')
-    .values({ tenant_id: tenantId, size, root: bytea(root), issued_at: issuedAt, jws })
-    .execute();
-}
 
 export async function selectCheckpoints(tx: Queries, tenantId: number, [from, to]: Range): Promise<CheckpointRow[]> {
   const rows = await tx

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Queries } from '#database';
+import { Database, type Queries, type ScopedPool } from '#database';
 import { Metrics } from '../core/metrics.js';
 import { Keyring } from '../keyring/keyring.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -52,7 +52,7 @@ export class Committer {
       if (known && !known.contended) linked.push(this.link(group, known, new Map()));
     }
     if (linked.length === 0) return groups;
-    return this.answer(groups, await this.write(this.database.appends.unscoped, linked), started);
+    return this.answer(groups, await this.write(this.database.appends, linked), started);
   }
 
   /** One transaction for all the groups whose heads nobody else has locked. */
@@ -112,7 +112,7 @@ export class Committer {
     return { group, known, extension, answers };
   }
 
-  private async write(db: Queries, linked: Linked[]): Promise<Written> {
+  private async write(db: Queries | ScopedPool, linked: Linked[]): Promise<Written> {
     if (linked.length === 0) return { linked, written: [], version: '' };
     const extensions = linked.map(({ extension }) => extension);
     return { linked, ...(await writeExtensions(db, this.database.appends.role, extensions)) };
@@ -120,13 +120,18 @@ export class Committer {
 
   private answer(groups: Group[], { linked, written, version }: Written, started: number): Group[] {
     const committed = new Set(written);
+    const due: Linked['answers'] = [];
     let entries = 0;
     for (const { group, known, extension, answers } of linked) {
       if (!committed.has(group.tenant.id)) continue;
       this.locks.lastWritten.set(group.tenant.id, { ...known, head: extension.head, version });
       entries += extension.entryRows.length;
-      for (const answer of answers) answer();
+      due.push(...answers);
     }
+    // A turn later, so that the next commit is on its way before the time goes into writing responses.
+    const answerAll = () => due.forEach((answer) => answer());
+    if (due.length > 1) setImmediate(answerAll);
+    else answerAll();
     if (entries > 0) {
       this.metrics.appended.inc(entries);
       this.metrics.commitEntries.observe(entries);

@@ -10,6 +10,7 @@ import {
   type Part,
   PARTS,
 } from '#ledger';
+import { isoTime } from '../core/clock.js';
 import type { SearchColumns } from './search-columns.js';
 
 // Anyone with the database may have written a row. Nothing here throws for what one holds, and nothing here vouches
@@ -54,7 +55,7 @@ export function cutRow(row: EntryRow): CutEntry {
   const hidden = row.hidden === null ? undefined : parseLeniently(row.hidden);
   return {
     seq: row.seq,
-    recordedAt: new Date(recordedAtOf(row)).toJSON(),
+    recordedAt: isoTime(recordedAtOf(row)),
     prevHash: row.prev_hash,
     hash: row.hash,
     texts,

@@ -1,5 +1,5 @@
-import { sql } from 'kysely';
-import { bytea, type Queries } from '#database';
+import { CompiledQuery, sql } from 'kysely';
+import { bytea, type Queries, type ScopedPool } from '#database';
 import type { HeadFields } from './head.js';
 import type { LogExtension } from './log-extension.js';
 
@@ -59,15 +59,23 @@ export async function insertBlankHead(tx: Queries, tenantId: number): Promise<vo
  * transaction, those are durable on return.
  */
 export async function writeExtensions(
-  db: Queries,
+  db: Queries | ScopedPool,
   role: string,
   extensions: readonly LogExtension[],
 ): Promise<{ written: number[]; version: string }> {
   const scope = extensions.map(({ tenant }) => tenant.id).join(',');
-  const lines = (rowsOf: (extension: LogExtension) => string[]) => extensions.flatMap(rowsOf).join('\n');
-  const { rows } = await sql<{ written: number[]; version: string }>`select * from append_entries(
-    ${role}, ${scope}, ${lines((log) => [log.headRow()])}, ${lines((log) => log.entryRows)},
-    ${lines((log) => log.targetRows)}, ${lines((log) => log.tileRows())}
-  )`.execute(db);
-  return rows[0] as (typeof rows)[number];
+  const lines = (rowsOf: (extension: LogExtension) => string[]) =>
+    ([] as string[]).concat(...extensions.map(rowsOf)).join('\n');
+  const query = CompiledQuery.raw('select append_entries($1, $2, $3, $4, $5, $6, $7) as outcome', [
+    role,
+    scope,
+    lines((log) => [log.headRow()]),
+    lines((log) => log.entryRows),
+    lines((log) => log.targetRows),
+    lines((log) => log.tileRows()),
+    lines((log) => log.checkpointRows),
+  ]);
+  const { rows } = await db.executeQuery<{ outcome: string }>(query);
+  const [version = '', ...written] = (rows[0]?.outcome ?? '').trim().split(' ');
+  return { version, written: written.map(Number) };
 }

@@ -19,13 +19,6 @@ export interface OpenLog {
   soundState(): Promise<LogState>;
   /** Changes policies or holds and has the head vouch for the result. Refused if damaged, which it would hide. */
   changeGovernance<T>(change: (before: LogState) => Promise<T>): Promise<T>;
-  markSigned(size: number, root: string): void;
-}
-
-export interface EditOptions {
-  /** At most how many records the edit appends. */
-  records?: number;
-  lockTimeoutMs?: number;
 }
 
 /** Changes that must be recorded in the same transaction, or ordered with respect to everything else in a log. */
@@ -39,37 +32,33 @@ export class LogEditor {
     private readonly governance: GovernanceStore,
   ) {}
 
-  async edit<T>(tenant: Tenant, work: (log: OpenLog) => Promise<T>, options: EditOptions = {}): Promise<T> {
-    const { records = 1, lockTimeoutMs } = options;
-    const [result, known] = await this.database.admin.transaction(
-      { tenants: [tenant.id], lockTimeoutMs },
-      async (tx) => {
-        const before = await this.locks.lockOne(tx, tenant, records);
-        const extension = new LogExtension(this.keyring, tenant, before.head, before.version);
-        let { redactor } = before;
-        const soundState = async () => {
-          const state = await this.states.read(tx, tenant);
-          return requireSound(
-            before.head.authentic ? state : { ...state, damage: state.damage ?? "Entries lie beyond the log's head." },
-          );
-        };
+  /** `records` is the most that the edit appends. */
+  async edit<T>(tenant: Tenant, work: (log: OpenLog) => Promise<T>, records = 1): Promise<T> {
+    const [result, known] = await this.database.write(tenant, async (tx) => {
+      const before = await this.locks.lockOne(tx, tenant, records);
+      const extension = new LogExtension(this.keyring, tenant, before.head, before.version);
+      let { redactor } = before;
+      const soundState = async () => {
+        const state = await this.states.read(tx, tenant);
+        return requireSound(
+          before.head.authentic ? state : { ...state, damage: state.damage ?? "Entries lie beyond the log's head." },
+        );
+      };
 
-        const outcome = await work({
-          tx,
-          soundState,
-          record: (event) => extension.link(draftRecord(event)),
-          markSigned: (signedSize, signedRoot) => extension.amend({ signedSize, signedRoot }),
-          changeGovernance: async (change) => {
-            const changed = await change(await soundState());
-            const governance = await this.governance.read(tx, tenant);
-            extension.amend({ governance: governance.digest });
-            redactor = governance.redactor;
-            return changed;
-          },
-        });
-        return [outcome, { ...before, ...(await this.write(tx, extension)), redactor }] as const;
-      },
-    );
+      const outcome = await work({
+        tx,
+        soundState,
+        record: (event) => extension.link(draftRecord(event)),
+        changeGovernance: async (change) => {
+          const changed = await change(await soundState());
+          const governance = await this.governance.read(tx, tenant);
+          extension.head.governance = governance.digest;
+          redactor = governance.redactor;
+          return changed;
+        },
+      });
+      return [outcome, { ...before, ...(await this.write(tx, extension)), redactor }] as const;
+    });
     this.locks.lastWritten.set(tenant.id, known);
     return result;
   }

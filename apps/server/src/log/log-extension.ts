@@ -1,6 +1,8 @@
-import { Frontier, hashHeader, slotOf } from '#ledger';
+import { Frontier, hashHeader, slotOf, type TileId } from '#ledger';
+import { isoTime } from '../core/clock.js';
 import type { Keyring } from '../keyring/keyring.js';
 import type { Tenant } from '../tenants/tenant.js';
+import type { CheckpointRow } from './checkpoints.repository.js';
 import type { Draft } from './draft.js';
 import { type Head, headMac, sealOf } from './head.js';
 import { rowText } from './row-text.js';
@@ -15,36 +17,32 @@ export interface Receipt {
 
 /** Entries linked onto one head, as the rows that `append_entries` takes. Nothing is durable until they are written. */
 export class LogExtension {
+  readonly head: Head;
   readonly entryRows: string[] = [];
   readonly targetRows: string[] = [];
-  /** The new nodes of each tile, by the row's leading fields. */
-  private readonly tiles = new Map<string, string>();
+  readonly checkpointRows: string[] = [];
+  /** The new nodes, with the tile that each run of them goes to. */
+  private readonly tiles: (TileId & { hashes: string })[] = [];
   private readonly tree: Frontier;
-  private readonly recordedAt: string;
-  private readonly state: Head;
+  private readonly now = Date.now();
 
   /** `version` is the head row's, as it was read. */
   constructor(
     private readonly keyring: Keyring,
     readonly tenant: Tenant,
-    private readonly base: Head,
+    base: Head,
     private readonly version: string,
   ) {
-    this.state = { ...base };
     this.tree = new Frontier(base.size, base.frontier);
-    this.recordedAt = new Date(Math.max(Date.now(), base.recordedAt)).toISOString();
-  }
-
-  get head(): Head {
-    const recordedAt = this.tree.size > this.base.size ? Date.parse(this.recordedAt) : this.base.recordedAt;
-    return { ...this.state, size: this.tree.size, frontier: this.tree.hashes, recordedAt };
+    this.head = { ...base, frontier: this.tree.hashes };
   }
 
   link(draft: Draft): Receipt {
-    const { tenant, recordedAt } = this;
-    const seq = this.tree.size + 1;
-    const prevHash = this.state.hash;
-    const hash = (this.state.hash = hashHeader(draft.digests, tenant.log, { seq, recordedAt, prevHash }));
+    const { tenant, head } = this;
+    const seq = ++head.size;
+    const recordedAt = isoTime((head.recordedAt = Math.max(this.now, head.recordedAt)));
+    const prevHash = head.hash;
+    const hash = (head.hash = hashHeader(draft.digests, tenant.log, { seq, recordedAt, prevHash }));
     const seal = sealOf(this.keyring, hash, draft.fingerprint);
 
     this.tree.push(hash, 1, this.storeNode);
@@ -53,8 +51,13 @@ export class LogExtension {
     return { seq, hash, recordedAt };
   }
 
-  amend(fields: Partial<Pick<Head, 'signedSize' | 'signedRoot' | 'governance'>>): void {
-    Object.assign(this.state, fields);
+  /** Stores a checkpoint that was signed a moment ago, unless the head has since been damaged, set back or signed. */
+  addCheckpoint({ size, root, issuedAt, jws }: CheckpointRow, signedFrom: Head): void {
+    const { head } = this;
+    if (!head.authentic || head.size < size || head.signedSize >= size || head.signedSize < signedFrom.signedSize)
+      return;
+    [head.signedSize, head.signedRoot] = [size, root];
+    this.checkpointRows.push(rowText([this.tenant.id, size, root, issuedAt, jws]));
   }
 
   headRow(): string {
@@ -62,19 +65,20 @@ export class LogExtension {
     const mac = head.authentic ? headMac(this.keyring, tenant, head) : '';
     // prettier-ignore
     return rowText([
-      tenant.id, this.version, head.size, head.signedSize, new Date(head.recordedAt).toISOString(), head.hash,
+      tenant.id, this.version, head.size, head.signedSize, isoTime(head.recordedAt), head.hash,
       head.frontier.join(''), head.signedRoot, head.governance, mac,
     ]);
   }
 
   tileRows(): string[] {
-    return Array.from(this.tiles, ([tile, hashes]) => rowText([tile, hashes]));
+    return this.tiles.map(({ level, index, hashes }) => rowText([this.tenant.id, level, index, hashes]));
   }
 
   private readonly storeNode = (from: number, to: number, hash: string): void => {
     const slot = slotOf(from, to);
     if (!slot) return;
-    const tile = rowText([this.tenant.id, slot.level, slot.index]);
-    this.tiles.set(tile, (this.tiles.get(tile) ?? '') + hash);
+    const tile = this.tiles.findLast(({ level }) => level === slot.level);
+    if (tile?.index === slot.index) tile.hashes += hash;
+    else this.tiles.push({ level: slot.level, index: slot.index, hashes: hash });
   };
 }

@@ -13,7 +13,9 @@ export interface AppendRequest {
   /** About how much memory the events take. */
   bytes: number;
   /** Called again if the tenant's policy changes before the commit. */
-  draft(redactor: Redactor): Draft[];
+  draft?(index: number, redactor: Redactor): Draft;
+  /** Adds something other than entries to the commit. */
+  attach?(extension: LogExtension): void;
 }
 
 /** One request on its way to a commit. Its events are committed together or not at all. */
@@ -28,9 +30,12 @@ export class Submission {
     this.receipts = new Promise((resolve, reject) => ([this.resolve, this.reject] = [resolve, reject]));
   }
 
-  drafts(redactor: Redactor): Draft[] {
-    if (this.drafted?.redactor !== redactor) this.drafted = { redactor, drafts: this.request.draft(redactor) };
-    return this.drafted.drafts;
+  /** Drafts up to `count` of the events, going on from those already drafted under this policy. */
+  drafts(redactor: Redactor, count = this.request.count): Draft[] {
+    if (this.drafted?.redactor !== redactor) this.drafted = { redactor, drafts: [] };
+    const { drafts } = this.drafted;
+    while (this.request.draft && drafts.length < count) drafts.push(this.request.draft(drafts.length, redactor));
+    return drafts;
   }
 
   /** Links the events whose ids are not `known`, and adds theirs. Returns the answer to give once that is committed. */
@@ -39,6 +44,7 @@ export class Submission {
     const conflict = findConflict(drafts, known);
     if (conflict) return () => this.reject(conflict);
 
+    this.request.attach?.(extension);
     const receipts = drafts.map((draft): Receipt => {
       if (draft.eventId === null) return extension.link(draft);
       const first = known.get(draft.eventId);

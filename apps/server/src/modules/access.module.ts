@@ -3,6 +3,7 @@ import { AccessRecorder } from '../access-records/access-recorder.js';
 import { AccessGuard } from '../access/access-guard.js';
 import { MeController } from '../access/me.controller.js';
 import { RateLimiter } from '../access/rate-limiter.js';
+import { ApiCredentials } from '../api-keys/api-credentials.js';
 import { KeysController } from '../api-keys/api-keys.controller.js';
 import { ApiKeysService } from '../api-keys/api-keys.service.js';
 import { TenantsController } from '../tenants/tenants.controller.js';
@@ -15,7 +16,15 @@ import { LogModule } from './log.module.js';
 @Module({
   imports: [LogModule],
   controllers: [MeController, TenantsController, KeysController, ViewerTokensController],
-  providers: [AccessGuard, RateLimiter, TenantsService, ApiKeysService, ViewerTokensService, AccessRecorder],
-  exports: [RateLimiter, TenantsService, ApiKeysService, AccessRecorder],
+  providers: [
+    AccessGuard,
+    RateLimiter,
+    TenantsService,
+    ApiCredentials,
+    ApiKeysService,
+    ViewerTokensService,
+    AccessRecorder,
+  ],
+  exports: [RateLimiter, TenantsService, ApiCredentials, AccessRecorder],
 })
 export class AccessModule {}

@@ -122,7 +122,7 @@ export class Remover {
           }
           for (const record of records) log.record(record);
         },
-        { records: records.length },
+        records.length,
       );
       return true;
     } catch (error) {

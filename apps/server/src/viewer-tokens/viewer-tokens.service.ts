@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { jwtVerify, SignJWT } from 'jose';
 import { type Caller, capExpiry } from '../access/caller.js';
-import { ApiKeysService } from '../api-keys/api-keys.service.js';
+import { ApiCredentials } from '../api-keys/api-credentials.js';
 import { Keyring } from '../keyring/keyring.js';
 import type { Tenant } from '../tenants/tenant.js';
 
@@ -19,7 +19,7 @@ interface ViewerClaims {
 export class ViewerTokensService {
   constructor(
     private readonly keyring: Keyring,
-    private readonly apiKeys: ApiKeysService,
+    private readonly credentials: ApiCredentials,
   ) {}
 
   async issue(
@@ -44,7 +44,7 @@ export class ViewerTokensService {
     );
     if (!verified) return undefined;
     const { tenant, key, sub, exp } = verified.payload;
-    const issuer = await this.apiKeys.holderOf(key);
+    const issuer = await this.credentials.holderOf(key);
     return issuer && { ...issuer, role: 'viewer', tenant, subject: sub, expiresAt: new Date(exp * 1000).toISOString() };
   }
 }
