@@ -7,11 +7,14 @@ const CONNECTIONS = 16;
 const SECONDS = 3;
 const ROUNDS = 3;
 /** More than a purge takes in all the rounds. */
-const PURGEABLE = 150_000;
+const PURGEABLE = 100_000;
 
 /** What long work on a log does to appends to that same log. */
-export async function benchInterference(service) {
+export async function benchInterference(rig) {
+  await rig.createDatabase('interference');
+  const service = await rig.startTallystick('interference');
   await fillLog(service, 'busy', PURGEABLE);
+  await rig.settle('interference');
   const { token } = await service.api.createKey({ name: 'bench', role: 'writer', tenant: 'busy' });
   let n = 0;
   const next = () => ({ tenant: 'busy', token, body: eventText(n++) });
@@ -35,12 +38,14 @@ export async function benchInterference(service) {
   };
 
   await p99During()();
+  await p99During()();
   const { idle, ...during } = await alternate(ROUNDS, {
     idle: p99During(),
     'a verification': p99During((options) => verifyLog(service, 'busy', options)),
     'an export': p99During(exportLog),
     'a purge': p99During((options) => purgeLog(service, 'busy', options)),
   });
+  await service.stop();
   for (const [work, p99] of Object.entries(during)) {
     report(`Append p99 during ${work}`, { '# ms': p99, 'without #': idle }, { ratio: p99 / idle, atMost: 3 });
   }

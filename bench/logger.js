@@ -1,17 +1,15 @@
-// The logger beside pino: the same calls, as JSON lines, to the same sink. Run it alone with `node bench/logger.js`.
+// The logger beside pino: the same calls, as JSON lines, to the same sink.
 import { Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import pino from 'pino';
-import { createLogger, jsonDevice } from '../dist/libs/client/src/index.js';
+import { createLogger, jsonDevice } from '#client';
+import { median } from './figures.js';
 
 const ROUNDS = 9;
 const LINES = 100_000;
 const LINES_A_TURN = 1000;
 const FILTERED_CALLS = 20_000_000;
 const BINDINGS = { service: 'docs-api', region: 'eu-west-1' };
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function nullSink() {
   const sink = new Writable({
@@ -101,5 +99,3 @@ export async function benchLogger() {
     linesPerSecondWithBindings: await compare(linesPerSecond, BINDINGS),
   };
 }
-
-if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) console.table(await benchLogger());

@@ -11,15 +11,11 @@ const ENTRIES = Number(process.env.BENCH_ENTRIES ?? 1_000_000);
 
 const SECTIONS = {
   appends: benchAppends,
-  async interference(rig) {
-    await rig.createDatabase('interference');
-    const service = await rig.startTallystick('interference');
-    await benchInterference(service);
-    await service.stop();
-  },
+  interference: benchInterference,
   async logger() {
     const { linesPerSecond, linesPerSecondWithBindings, filteredNanoseconds } = await benchLogger();
-    const row = (work, unit, { tallystick, pino, ratio }, target) => report(work, { [`# ${unit}`]: tallystick, 'pino #': pino }, { ratio, ...target });
+    const row = (work, unit, { tallystick, pino, ratio }, target) =>
+      report(work, { [`# ${unit}`]: tallystick, 'pino #': pino }, { ratio, ...target });
     row('Logger, JSON lines to a null sink', 'lines/s', linesPerSecond, { atLeast: 0.5 });
     row('The same with bound attributes', 'lines/s', linesPerSecondWithBindings, { atLeast: 0.5 });
     row('Logger, a call that is filtered out', 'ns', filteredNanoseconds, { atMost: 2 });

@@ -38,6 +38,12 @@ export class Rig {
     return this.sql('postgres', `create database ${name} owner tallystick_owner`);
   }
 
+  /** Does now what Postgres would do in the background after a load, in the middle of a measurement. */
+  async settle(database) {
+    await this.sql(database, 'vacuum analyze');
+    await this.sql(database, 'checkpoint');
+  }
+
   /** Output goes to a file, as a deployed service's does. `ended` gives the peak resident memory in MB. */
   launch(script, args, env) {
     const output = join(this.folder, `process-${this.#started++}`);

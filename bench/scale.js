@@ -13,8 +13,7 @@ async function prepareLog(rig, database, size) {
   await rig.createDatabase(database);
   const service = await rig.startTallystick(database);
   await fillLog(service, 'log', size);
-  await rig.sql(database, 'vacuum analyze');
-  await rig.sql(database, 'checkpoint');
+  await rig.settle(database);
   return { database, size, service };
 }
 

@@ -71,6 +71,7 @@ describe('changing an entry', () => {
     ["metadata = 'not json'", 'altered 5'],
     ["metadata = '1e999'", 'malformed 5'],
     ["core = '[]'", 'altered 5'],
+    ['message = message || chr(31) || changes', 'altered 5'],
     ["recorded_at = 'infinity'", 'malformed 5'],
   ])('to %s shows in a bundle too', async (change, problem) => {
     const { tenant, db } = await signedLog();

@@ -78,6 +78,7 @@ export function hashHeader(
 
 /** The same entry with `parts` reduced to their digests. Its hash does not change. */
 export function hideParts<T extends CutEntry>(entry: T, parts: readonly HideablePart[]): T {
+  if (parts.length === 0) return entry;
   const texts: ByPart = {};
   const salts: ByPart = {};
   const hidden = { ...entry.hidden };

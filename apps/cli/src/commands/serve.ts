@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import type { Settings, Welcome } from '#server';
 import { print, tell } from '../support/terminal.js';
@@ -23,6 +24,8 @@ function greet(url: string, { tenant, writerToken, consoleLink }: Welcome, setti
 async function serve(): Promise<void> {
   // The listeners stay, since npm passes on a Ctrl-C that the terminal has already delivered.
   const askedToStop = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  // Left alone, V8 lets the heap grow to four times what is live, so a long read would seem to need memory that it does not.
+  setFlagsFromString('--heap-growing-percent=50');
   const { Settings, startService } = await import('#server');
   const settings = new Settings(process.env);
   const service = await startService(settings);

@@ -3,7 +3,7 @@ import { Database } from '#database';
 import { type JsonObject, LIMITS } from '#events';
 import type { Governance } from '../governance/governance.js';
 import { selectSeqs } from '../log/entries.repository.js';
-import { cutRow, type EntryRow, eventOf, recordedAtOf } from '../log/entry-row.js';
+import { cutRow, type EntryRow, eventOf } from '../log/entry-row.js';
 import type { LogState } from '../log/log-states.js';
 import { nextMatches } from '../subscriptions/next-matches.js';
 import type { Progress, Step } from '../subscriptions/progress.js';
@@ -27,7 +27,7 @@ function countRows(governance: Governance, condition: Threshold, rows: EntryRow[
   const counter = new WindowCounter(limits, memory.tallies);
   let recordedAt = 0;
   for (const row of rows) {
-    recordedAt = recordedAtOf(row);
+    recordedAt = row.recorded_at;
     // A sender's clock may be ahead, but nothing happens after it was recorded.
     const happenedAt = Math.min(recordedAt, Math.floor(Number(row.occurred_ns) / 1e6));
     for (const group of groupsOf(groupedEventOf(row), by)) {

@@ -11,6 +11,7 @@ import {
   RangeSet,
   subtreesOf,
 } from '#ledger';
+import { pacedMap } from '../core/pace.js';
 import type { CheckpointRow } from '../log/checkpoints.repository.js';
 import { cutRow, type EntryRow, presentEntry } from '../log/entry-row.js';
 import { claimsToCover, removalRecords } from '../log/removal-records.js';
@@ -78,18 +79,15 @@ export class BundleWriter {
     }
     const spans = await readSpans(this.tx, this.tenant, gaps);
 
-    let text = '';
     let next = 0;
-    const writeSpansBefore = (seq: number) => {
+    const spansBefore = (seq: number) => {
+      let text = '';
       for (let span = spans[next]; span && span.from < seq; span = spans[++next])
         text += formatLine({ type: 'span', ...span });
+      return text;
     };
-    for (const row of rows) {
-      writeSpansBefore(row.seq);
-      text += this.entryLine(row);
-    }
-    writeSpansBefore(Infinity);
-    return text;
+    const lines = await pacedMap(rows, (row) => spansBefore(row.seq) + this.entryLine(row));
+    return lines.join('') + spansBefore(Infinity);
   }
 
   private entryLine(row: EntryRow): string {

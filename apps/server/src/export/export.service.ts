@@ -4,6 +4,7 @@ import { type HideablePart, hideParts } from '#ledger';
 import { CheckpointsService } from '../checkpoints/checkpoints.service.js';
 import { invalidInput } from '../core/errors.js';
 import { Slots } from '../core/long-work.js';
+import { pacedMap } from '../core/pace.js';
 import { Keyring } from '../keyring/keyring.js';
 import { cutRow, presentEntry } from '../log/entry-row.js';
 import { MAX_SIZE } from '../log/head.js';
@@ -74,8 +75,11 @@ export class ExportService {
     if (pins.length > 0) throw invalidInput('pin', 'is for bundles alone');
     if (format === 'csv') yield CSV_HEADER;
     for await (const { rows } of steps) {
-      const entries = rows.map((row) => presentEntry(hideParts(cutRow(row), withhold)));
-      yield entries.map((entry) => (format === 'csv' ? csvRow(entry) : `${JSON.stringify(entry)}\n`)).join('');
+      const lines = await pacedMap(rows, (row) => {
+        const entry = presentEntry(hideParts(cutRow(row), withhold));
+        return format === 'csv' ? csvRow(entry) : `${JSON.stringify(entry)}\n`;
+      });
+      yield lines.join('');
     }
   }
 }

@@ -1,8 +1,10 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { Queries } from '#database';
 import { type Range, REMOVAL_ACTIONS } from '#ledger';
+import { pacedMap } from '../core/pace.js';
 import type { EntryRow } from './entry-row.js';
 import type { Receipt } from './log-extension.js';
+import { FIELD_END, fieldsOf, NULL } from './row-text.js';
 
 export type Order = 'asc' | 'desc';
 
@@ -15,11 +17,28 @@ export interface EntryPage {
 /** Keeps a page of the largest events from taking hundreds of megabytes. */
 const PAGE_BYTES = 4 * 2 ** 20;
 
-const ROW_BYTES = sql.raw(
-  ['actor', 'targets', 'message', 'changes', 'context', 'metadata']
-    .map((part) => `coalesce(octet_length(${part}), 0)`)
-    .join(' + ') + ' + octet_length(core)',
-);
+const ROW_TEXT = sql`array_to_string(array[
+  seq::text, block::text, (date_part('epoch', recorded_at) * 1000)::text, occurred_ns::text,
+  encode(prev_hash, 'hex'), encode(hash, 'hex'), encode(seal, 'hex'), encode(fingerprint, 'hex'), encode(salts, 'hex'),
+  event_id collate "default", action, severity, outcome, service, tags, actor_id, target_id, request_id, trace_id,
+  hidden, core, actor, targets, message, changes, context, metadata
+], ${FIELD_END}, ${NULL})`;
+
+function toEntryRow({ text }: { text: string }): EntryRow {
+  const fields = fieldsOf(text, 27);
+  let next = 0;
+  const field = () => fields[next++] as string;
+  const optional = () => (fields[next++] === NULL ? null : (fields[next - 1] as string));
+  // prettier-ignore
+  return {
+    seq: Number(field()), block: Number(field()), recorded_at: Math.round(Number(field())), occurred_ns: field(),
+    prev_hash: field(), hash: field(), seal: field(), fingerprint: optional(), salts: field(),
+    event_id: optional(), action: field(), severity: field(), outcome: optional(), service: optional(), tags: optional(),
+    actor_id: optional(), target_id: optional(), request_id: optional(), trace_id: optional(),
+    hidden: optional(), core: field(), actor: optional(), targets: optional(), message: optional(), changes: optional(),
+    context: optional(), metadata: optional(),
+  };
+}
 
 async function selectPage(
   tx: Queries,
@@ -29,16 +48,17 @@ async function selectPage(
   limit: number,
 ): Promise<EntryPage> {
   const direction = sql.raw(order);
-  const { rows } = await sql<EntryRow & { bytes_so_far: number }>`
-    select seq, block, date_part('epoch', recorded_at) as recorded_at, occurred_ns::text, prev_hash, hash, seal,
-      fingerprint, event_id, action, severity, outcome, service, tags, actor_id, target_id, request_id, trace_id,
-      salts, hidden, core, actor, targets, message, changes, context, metadata, bytes_so_far
-    from (
-      select *, ${ROW_BYTES} as bytes, sum(${ROW_BYTES}) over (order by seq ${direction} rows unbounded preceding) as bytes_so_far
-      from entries where tenant_id = ${tenantId} and ${where} order by seq ${direction} limit ${limit}
+  const { rows } = await sql<{ text: string }>`
+    select text from (
+      select seq, text, sum(octet_length(text)) over (order by seq ${direction} rows unbounded preceding) as bytes_so_far
+      from (
+        select seq, ${ROW_TEXT} as text from entries
+        where tenant_id = ${tenantId} and ${where} order by seq ${direction} limit ${limit}
+      ) found
     ) page
-    where bytes_so_far - bytes < ${PAGE_BYTES} order by seq ${direction}`.execute(tx);
-  return { rows, full: rows.length === limit || (rows.at(-1)?.bytes_so_far ?? 0) >= PAGE_BYTES };
+    where bytes_so_far - octet_length(text) < ${PAGE_BYTES} order by seq ${direction}`.execute(tx);
+  const bytes = rows.reduce((sum, { text }) => sum + Buffer.byteLength(text), 0);
+  return { rows: await pacedMap(rows, toEntryRow, 128), full: rows.length === limit || bytes >= PAGE_BYTES };
 }
 
 export function selectRange(tx: Queries, tenantId: number, [from, to]: Range, limit: number): Promise<EntryPage> {

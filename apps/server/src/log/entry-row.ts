@@ -19,7 +19,7 @@ import type { SearchColumns } from './search-columns.js';
 export interface EntryRow extends SearchColumns, Record<Part, string | null> {
   seq: number;
   block: number;
-  /** Epoch seconds. */
+  /** Epoch milliseconds. */
   recorded_at: number;
   prev_hash: string;
   hash: string;
@@ -38,10 +38,6 @@ function parseLeniently(text: string): Json {
   }
 }
 
-export function recordedAtOf(row: EntryRow): number {
-  return Math.round(row.recorded_at * 1000);
-}
-
 export function cutRow(row: EntryRow): CutEntry {
   const texts: ByPart = {};
   const salts: ByPart = {};
@@ -55,7 +51,7 @@ export function cutRow(row: EntryRow): CutEntry {
   const hidden = row.hidden === null ? undefined : parseLeniently(row.hidden);
   return {
     seq: row.seq,
-    recordedAt: isoTime(recordedAtOf(row)),
+    recordedAt: isoTime(row.recorded_at),
     prevHash: row.prev_hash,
     hash: row.hash,
     texts,

@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import type { Queries } from '#database';
 import { type Range, rootFromTiles, TILE_WIDTH, type TileId, type TileLookup, tilesFor } from '#ledger';
+import { pacedMap } from '../core/pace.js';
 
 export async function selectTiles(tx: Queries, tenantId: number, tiles: readonly TileId[]): Promise<TileLookup> {
   const { rows } = await sql<TileId & { hashes: string }>`
@@ -22,7 +23,7 @@ export async function selectRoots(
 ): Promise<(string | undefined)[]> {
   if (ranges.length === 0) return [];
   const lookup = await selectTiles(tx, tenantId, tilesFor(ranges));
-  return ranges.map((range) => rootFromTiles(range, lookup));
+  return pacedMap(ranges, (range) => rootFromTiles(range, lookup), 128);
 }
 
 /** The first entry number after `seq` at which a tile of leaves begins. */

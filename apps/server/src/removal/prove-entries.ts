@@ -2,6 +2,7 @@ import type { Queries } from '#database';
 import type { AuditEvent } from '#events';
 import { type CutEntry, digestParts, Frontier, hashHeader, type Range, subtreesOf } from '#ledger';
 import { logDamaged } from '../core/errors.js';
+import { pacedMap } from '../core/pace.js';
 import type { Keyring } from '../keyring/keyring.js';
 import { selectOtherTargets } from '../log/entries.repository.js';
 import { cutRow, type EntryRow, eventOf } from '../log/entry-row.js';
@@ -40,7 +41,7 @@ export async function proveEntries(
   const storedHashes = new Map(spans.map(({ from, hash }) => [from, hash]));
   const otherTargets = await selectOtherTargets(tx, tenant.id, { of: rows.map(({ seq }) => seq) });
 
-  const proven = rows.map((row) => {
+  const proven = await pacedMap(rows, (row) => {
     const entry = cutRow(row);
     const hash = hashHeader(digestParts(entry), tenant.log, entry);
     const intact =

@@ -9,6 +9,7 @@ import {
   TILE_WIDTH,
   type TileLookup,
 } from '#ledger';
+import { pacedMap } from '../core/pace.js';
 import type { Keyring } from '../keyring/keyring.js';
 import type { CheckpointRow } from '../log/checkpoints.repository.js';
 import { cutRow, type EntryRow, eventOf } from '../log/entry-row.js';
@@ -35,18 +36,24 @@ export class PageChecker {
   async checkPage(page: StoredPage): Promise<void> {
     for (const checkpoint of page.checkpoints) await this.expectStored(checkpoint);
     this.tiles = page.tiles;
-    let next = 0;
-    for (let seq = page.range[0]; seq <= page.range[1]; seq++) {
-      const leaf = hashAt(page.tiles({ level: 0, index: Math.floor((seq - 1) / TILE_WIDTH) }), (seq - 1) % TILE_WIDTH);
-      const row = page.rows[next];
-      if (row?.seq === seq) {
-        next++;
-        const genuine = this.checkRow(row, leaf, page.otherTargets.get(seq));
-        if (genuine && removalKind(row.action)) await this.verifier.addWarrant(seq, eventOf(cutRow(row), []));
-      } else if (leaf !== undefined) {
-        this.verifier.addAbsent({ from: seq, to: seq, hash: leaf });
-      }
-    }
+    const rows = new Map(page.rows.map((row) => [row.seq, row]));
+    const [from, to] = page.range;
+    const records = await pacedMap(
+      Array.from({ length: to - from + 1 }),
+      (_, offset) => {
+        const seq = from + offset;
+        const leaf = hashAt(
+          page.tiles({ level: 0, index: Math.floor((seq - 1) / TILE_WIDTH) }),
+          (seq - 1) % TILE_WIDTH,
+        );
+        const row = rows.get(seq);
+        if (row) return this.checkRow(row, leaf, page.otherTargets.get(seq)) && removalKind(row.action) && row;
+        if (leaf !== undefined) this.verifier.addAbsent({ from: seq, to: seq, hash: leaf });
+        return undefined;
+      },
+      32,
+    );
+    for (const record of records) if (record) await this.verifier.addWarrant(record.seq, eventOf(cutRow(record), []));
     this.tiles = undefined;
   }
 
@@ -78,7 +85,7 @@ export class PageChecker {
     // Of the two stored copies of its hash, the likelier to be true goes into the tree, so that one change to one
     // entry does not make every later root wrong.
     if (!sealed && leaf !== undefined) entry.hash = leaf;
-    if (!/^[0-9a-f]{64}$/.test(entry.hash)) return false;
+    if (entry.hash.length !== 64) return false;
     if (!this.verifier.addEntry(entry)) return false;
 
     if (entry.hash !== row.hash || !isTidy(row, entry)) {

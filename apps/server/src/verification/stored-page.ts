@@ -16,8 +16,7 @@ export interface StoredPage {
   next: number;
 }
 
-/** Small enough that checking a page does not hold up appends. */
-const PAGE_ROWS = 512;
+const PAGE_ROWS = 1024;
 /** Bounds a page where most entries have been purged. */
 const PAGE_WIDTH = 4096;
 
