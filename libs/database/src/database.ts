@@ -1,4 +1,4 @@
-import { sql } from 'kysely';
+import { type CompiledQuery, sql } from 'kysely';
 import type pg from 'pg';
 import { openPool, type PoolOptions, type Queries, queriesOn } from './connect.js';
 
@@ -28,7 +28,7 @@ export class ScopedPool {
   }
 
   /** One statement that is its own transaction, for `append_entries`, which sets the role and the scope itself. */
-  executeQuery<Row>(query: { sql: string; parameters: readonly unknown[] }): Promise<{ rows: Row[] }> {
+  executeQuery<Row>(query: CompiledQuery<Row>): Promise<{ rows: Row[] }> {
     return this.pool.query<Row & pg.QueryResultRow>(query.sql, query.parameters as unknown[]);
   }
 

@@ -41,7 +41,8 @@ export function sensitivityOf(name: string): Sensitivity | undefined {
   if (SECRET.test(squashed)) return 'secret';
   if (SECRETS.test(squashed)) return 'plural';
   // `secrets.stripe` is a flattened member of `secrets`.
-  if (name.includes('.') && name.split('.', 20).some((segment) => SECRETS.test(squash(segment.slice(-100))))) return 'plural';
+  if (name.includes('.') && name.split('.', 20).some((segment) => SECRETS.test(squash(segment.slice(-100)))))
+    return 'plural';
   if (HEADER.test(squashed)) return 'header';
   if (CARD.test(squashed)) return 'card';
   const words = name

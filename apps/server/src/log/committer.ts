@@ -7,7 +7,7 @@ import { selectKnownIds } from './entries.repository.js';
 import { HeadLocks, type KnownHead } from './head-locks.js';
 import { writeExtensions } from './heads.repository.js';
 import { LogExtension } from './log-extension.js';
-import type { KnownIds, Submission } from './submission.js';
+import type { Answer, KnownIds, Submission } from './submission.js';
 
 /** One tenant's waiting requests, in the order in which they came. */
 export interface Group {
@@ -19,7 +19,7 @@ interface Linked {
   group: Group;
   known: KnownHead;
   extension: LogExtension;
-  answers: (() => void)[];
+  answers: Answer[];
 }
 
 type Written = Awaited<ReturnType<typeof writeExtensions>> & { linked: Linked[] };
@@ -49,7 +49,10 @@ export class Committer {
     const linked: Linked[] = [];
     for (const group of groups) {
       const known = this.locks.lastWritten.get(group.tenant.id);
-      if (known && !known.contended) linked.push(this.link(group, known, new Map()));
+      if (!known || known.contended) continue;
+      const guess = this.link(group, known, new Map());
+      // A refused request writes nothing, so Postgres would not test the guess for its ids.
+      if (!guess.answers.some(({ isConflict }) => isConflict)) linked.push(guess);
     }
     if (linked.length === 0) return groups;
     return this.answer(groups, await this.write(this.database.appends, linked), started);
@@ -120,7 +123,7 @@ export class Committer {
 
   private answer(groups: Group[], { linked, written, version }: Written, started: number): Group[] {
     const committed = new Set(written);
-    const due: Linked['answers'] = [];
+    const due: Answer[] = [];
     let entries = 0;
     for (const { group, known, extension, answers } of linked) {
       if (!committed.has(group.tenant.id)) continue;
@@ -129,7 +132,7 @@ export class Committer {
       due.push(...answers);
     }
     // A turn later, so that the next commit is on its way before the time goes into writing responses.
-    const answerAll = () => due.forEach((answer) => answer());
+    const answerAll = () => due.forEach((answer) => answer.give());
     if (due.length > 1) setImmediate(answerAll);
     else answerAll();
     if (entries > 0) {

@@ -18,6 +18,12 @@ export interface AppendRequest {
   attach?(extension: LogExtension): void;
 }
 
+/** What a request is told once its commit is durable. */
+export interface Answer {
+  isConflict: boolean;
+  give(): void;
+}
+
 /** One request on its way to a commit. Its events are committed together or not at all. */
 export class Submission {
   readonly receivedAt = performance.now();
@@ -38,11 +44,11 @@ export class Submission {
     return drafts;
   }
 
-  /** Links the events whose ids are not `known`, and adds theirs. Returns the answer to give once that is committed. */
-  linkTo(extension: LogExtension, redactor: Redactor, known: KnownIds): () => void {
+  /** Links the events whose ids are not `known`, and adds theirs. */
+  linkTo(extension: LogExtension, redactor: Redactor, known: KnownIds): Answer {
     const drafts = this.drafts(redactor);
     const conflict = findConflict(drafts, known);
-    if (conflict) return () => this.reject(conflict);
+    if (conflict) return { isConflict: true, give: () => this.reject(conflict) };
 
     this.request.attach?.(extension);
     const receipts = drafts.map((draft): Receipt => {
@@ -53,7 +59,7 @@ export class Submission {
       known.set(draft.eventId, { fingerprint: draft.fingerprint, receipt });
       return receipt;
     });
-    return () => this.resolve(receipts);
+    return { isConflict: false, give: () => this.resolve(receipts) };
   }
 }
 
