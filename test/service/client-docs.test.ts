@@ -17,6 +17,7 @@ const deleted = { action: 'document.deleted', actor, targets: [{ id: 'doc_4' }],
 
 /** What each example adds to the log of the tenant `acme`. */
 const RECORDS = {
+  'README-1': [{ action: 'member.invited', actor, targets: [{ id: 'u_42' }] }],
   'client-1': [
     { action: 'user.signed_in', actor },
     { action: 'document.shared', changes: { visibility: { from: 'private', to: 'team' } } },

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
@@ -63,11 +63,11 @@ export function applicationFolder(packages = []) {
   return folder;
 }
 
-/** Each TypeScript example of the client's pages, with the output that the page shows after it. */
+/** Each TypeScript example of the README and the client's pages, with the output that the page shows after it. */
 export function docExamples() {
-  return ['client', 'logger', 'integrations'].flatMap((page) => {
-    const markdown = readFileSync(join(ROOT, 'docs', `${page}.md`), 'utf8');
+  return ['README', 'docs/client', 'docs/logger', 'docs/integrations'].flatMap((page) => {
+    const markdown = readFileSync(join(ROOT, `${page}.md`), 'utf8');
     const blocks = [...markdown.matchAll(/^```ts\n([^]*?)^```\n(?:\n```text\n([^]*?)^```)?/gm)];
-    return blocks.map(([, code, output], index) => ({ name: `${page}-${index + 1}`, code, output }));
+    return blocks.map(([, code, output], index) => ({ name: `${basename(page)}-${index + 1}`, code, output }));
   });
 }
