@@ -3,8 +3,9 @@ import { alternate, median, report } from './figures.js';
 import { runLoad } from './load.js';
 
 const BASELINE = new URL('baseline-server.js', import.meta.url);
-const ROUNDS = 5;
+const ROUNDS = 7;
 const SECONDS = 2;
+const WARM_UP_SECONDS = 4;
 const BATCH = 500;
 
 export async function benchAppends(rig) {
@@ -21,7 +22,7 @@ export async function benchAppends(rig) {
   let n = 0;
   async function compare(names, load, measure) {
     const run = (name, seconds) => runLoad(servers[name].url, { ...load, seconds });
-    for (const name of names) await run(name, SECONDS);
+    for (const name of names) await run(name, WARM_UP_SECONDS);
     return alternate(
       ROUNDS,
       Object.fromEntries(names.map((name) => [name, async () => measure(await run(name, SECONDS))])),

@@ -10,13 +10,14 @@ export function isObject(value: unknown): value is JsonObject {
 // eslint-disable-next-line no-control-regex -- these are the characters that JSON escapes
 const NEEDS_ESCAPE = /["\\\x00-\x1f\ud800-\udfff]/;
 
-function quote(text: string): string {
-  return NEEDS_ESCAPE.test(text) ? JSON.stringify(text) : `"${text}"`;
+/** A text as canonical JSON writes it between its quotes. */
+export function escapeText(text: string): string {
+  return NEEDS_ESCAPE.test(text) ? JSON.stringify(text).slice(1, -1) : text;
 }
 
 /** RFC 8785 canonical JSON. Members that are `undefined` are left out; any other value that JSON lacks throws. */
 export function canonicalize(value: unknown): string {
-  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'string') return `"${escapeText(value)}"`;
   if (Array.isArray(value)) {
     let items = '';
     for (const item of value) items += items ? `,${canonicalize(item)}` : canonicalize(item);
@@ -46,7 +47,7 @@ export function canonicalMembers(object: JsonObject, names: string[]): string {
   let members = '';
   for (const name of sortNames(names)) {
     const member = object[name];
-    if (member !== undefined) members += `${members ? ',' : ''}${quote(name)}:${canonicalize(member)}`;
+    if (member !== undefined) members += `${members ? ',"' : '"'}${escapeText(name)}":${canonicalize(member)}`;
   }
   return `{${members}}`;
 }

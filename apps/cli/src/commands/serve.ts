@@ -25,7 +25,7 @@ async function serve(): Promise<void> {
   // The listeners stay, since npm passes on a Ctrl-C that the terminal has already delivered.
   const askedToStop = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   // Left alone, V8 lets the heap grow to four times what is live, so a long read would seem to need memory that it does not.
-  setFlagsFromString('--heap-growing-percent=50');
+  setFlagsFromString('--heap-growing-percent=100');
   const { Settings, startService } = await import('#server');
   const settings = new Settings(process.env);
   const service = await startService(settings);

@@ -39,12 +39,13 @@ export class AccessGuard {
     await endOfTurn();
     const token = /^Bearer +(\S+) *$/i.exec(request.headers.authorization ?? '')?.[1];
     if (!token) throw new ServiceError('unauthenticated', 'Send a token, as "Authorization: Bearer <token>".');
-    const caller = (request.caller = await this.identify(token));
+    const caller = (request.caller = this.credentials.recall(token) ?? (await this.identify(token)));
     if (!caller) throw new ServiceError('unauthenticated', 'The token is unknown, expired or revoked.');
     this.rateLimiter.admit(caller);
 
     const { tenant } = request.params as { tenant?: string };
-    if (tenant !== undefined) request.tenant = await this.tenants.get(tenant, caller);
+    if (tenant !== undefined)
+      request.tenant = this.tenants.recall(tenant, caller) ?? (await this.tenants.get(tenant, caller));
     if (access !== 'signed-in' && !PERMISSIONS[caller.role].includes(access)) {
       throw new ServiceError('forbidden', `The ${caller.role} role may not do this.`);
     }

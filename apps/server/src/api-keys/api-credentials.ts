@@ -30,6 +30,8 @@ interface LiveKey {
   proven: Set<string>;
 }
 
+const idIn = (token: string) => token.slice(TOKEN_PREFIX.length, TOKEN_PREFIX.length + ID_LENGTH);
+
 export const hasExpired = ({ expiresAt }: ApiKey) => expiresAt !== null && Date.parse(expiresAt) <= Date.now();
 
 /** The tenant whose log records changes to the keys of a tenant, or of all. */
@@ -70,9 +72,15 @@ export class ApiCredentials {
     return { id, token, tokenHash: this.keyring.mac('api-token', token) };
   }
 
+  /** The caller whom `authenticate` would give, if that takes no waiting. */
+  recall(token: string): Caller | undefined {
+    const live = this.versions.recall('') === undefined ? undefined : this.keys.recall(idIn(token));
+    return live?.proven.has(token) && !hasExpired(live.key) ? live.caller : undefined;
+  }
+
   async authenticate(token: string): Promise<Caller | undefined> {
     if (!token.startsWith(TOKEN_PREFIX)) return undefined;
-    const live = await this.findLive(token.slice(TOKEN_PREFIX.length, TOKEN_PREFIX.length + ID_LENGTH));
+    const live = await this.findLive(idIn(token));
     if (!live || live.proven.has(token)) return live?.caller;
     if (!sameSecret(live.key.tokenHash, this.keyring.mac('api-token', token))) return undefined;
     live.proven.add(token);

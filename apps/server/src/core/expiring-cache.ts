@@ -1,11 +1,17 @@
 const MAX_ENTRIES = 10_000;
 
+interface Lookup<Value> {
+  expires: number;
+  value: Promise<Value | undefined>;
+  found: Value | undefined;
+}
+
 /**
  * Remembers lookups that found something. A value's life counts from when its lookup began, on a clock that never
  * steps back, so `lifeMs` after a change is committed no caller gets the old value.
  */
 export class ExpiringCache<Value> {
-  private readonly entries = new Map<string, { expires: number; value: Promise<Value | undefined> }>();
+  private readonly entries = new Map<string, Lookup<Value>>();
 
   constructor(
     private readonly lifeMs: number,
@@ -18,11 +24,17 @@ export class ExpiringCache<Value> {
     if (known && known.expires > now) return known.value;
 
     if (this.entries.size >= MAX_ENTRIES) this.entries.clear();
-    const value = this.lookUp(key);
-    this.entries.set(key, { expires: now + this.lifeMs, value });
-    const forget = () => this.entries.get(key)?.value === value && this.entries.delete(key);
-    value.then((found) => found === undefined && forget(), forget);
-    return value;
+    const lookup: Lookup<Value> = { expires: now + this.lifeMs, value: this.lookUp(key), found: undefined };
+    this.entries.set(key, lookup);
+    const forget = () => this.entries.get(key) === lookup && this.entries.delete(key);
+    lookup.value.then((found) => (lookup.found = found) === undefined && forget(), forget);
+    return lookup.value;
+  }
+
+  /** What `get` would give, if that is already known. */
+  recall(key: string): Value | undefined {
+    const known = this.entries.get(key);
+    return known && known.expires > performance.now() ? known.found : undefined;
   }
 
   clear(): void {

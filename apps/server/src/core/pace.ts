@@ -1,7 +1,16 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 
 /** A slice of entries takes about a millisecond, whatever is done with them. */
 const SLICE = 16;
+const PRIORITY_MS = 10;
+const REST_MS = 2;
+
+let priorityUntil = 0;
+
+/** Says that an append has arrived. For a moment, long work rests between its slices, and takes about a third of the thread. */
+export function claimPriority(): void {
+  priorityUntil = performance.now() + PRIORITY_MS;
+}
 
 /** `map` for long work on the thread that also answers appends. It lets them in between slices. */
 export async function pacedMap<Item, Result>(
@@ -11,7 +20,7 @@ export async function pacedMap<Item, Result>(
 ): Promise<Result[]> {
   const results: Result[] = [];
   for (const [index, item] of items.entries()) {
-    if (index > 0 && index % slice === 0) await nextTurn();
+    if (index > 0 && index % slice === 0) await (performance.now() < priorityUntil ? sleep(REST_MS) : nextTurn());
     results.push(map(item, index));
   }
   return results;

@@ -42,8 +42,3 @@ export class ServiceLogger {
     this.logger.error(fields, message);
   }
 }
-
-/** Standard output, written without blocking. If its reader stops, lines are dropped rather than piled up. */
-export function standardOutput(): DestinationStream {
-  return pino.destination({ fd: 1, sync: false, minLength: 8192, periodicFlush: 100, maxLength: 8 * 2 ** 20 });
-}

@@ -6,6 +6,7 @@ import type { Redactor } from '#redaction';
 import { isoTime } from '../core/clock.js';
 import { overloaded } from '../core/errors.js';
 import { Metrics } from '../core/metrics.js';
+import { claimPriority } from '../core/pace.js';
 import { Keyring } from '../keyring/keyring.js';
 import { Settings } from '../settings/index.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -19,7 +20,7 @@ import { type AppendRequest, Submission } from './submission.js';
 
 /** What an event costs in the queue besides its own text. */
 const EVENT_OVERHEAD_BYTES = 1024;
-const MAX_COMMIT_BYTES = 2 ** 20;
+const MAX_COMMIT_BYTES = 2 ** 19;
 const SLICE_EVENTS = 32;
 /** Connections that may wait for locked tenants. The rest of the pool stays free for everyone else. */
 const MAX_LOCK_WAITERS = 4;
@@ -34,7 +35,7 @@ const costOf = ({ count, bytes }: AppendRequest) => bytes + count * EVENT_OVERHE
  */
 @Injectable()
 export class Appender {
-  private readonly waiting = new Map<number, Group>();
+  private waiting = new Map<number, Group>();
   private readonly setAside = new Set<number>();
   private unanswered = 0;
   /** The cost of each tenant's unanswered requests. */
@@ -74,13 +75,7 @@ export class Appender {
 
   /** Commits a checkpoint along with whatever else is waiting, so that signing takes no lock. */
   async storeCheckpoint(tenant: Tenant, checkpoint: CheckpointRow, signedFrom: Head): Promise<void> {
-    await this.submit({
-      tenant,
-      count: 0,
-      bytes: 0,
-
-      attach: (log) => log.addCheckpoint(checkpoint, signedFrom),
-    });
+    await this.submit({ tenant, count: 0, bytes: 0, attach: (log) => log.addCheckpoint(checkpoint, signedFrom) });
   }
 
   /** Resolves once every request so far has been answered. */
@@ -96,6 +91,7 @@ export class Appender {
     const room = this.settings.bufferBytes - this.totalCost;
     if (this.totalCost > 0 && cost > 0 && cost > room - tenantCost) throw overloaded();
 
+    claimPriority();
     const submission = new Submission(request);
     this.account(submission, 1);
     try {
@@ -150,10 +146,16 @@ export class Appender {
   /** The next commit's requests. A tenant with more than fits goes to the back, so each gets its turn. */
   private take(): Group[] {
     const groups: Group[] = [];
+    const passedOver: Group[] = [];
+    const remainders: Group[] = [];
     const oldest = performance.now() - MAX_WAIT_MS;
     let room = MAX_COMMIT_BYTES;
-    for (const [id, { tenant, submissions }] of [...this.waiting]) {
-      if (this.setAside.has(id) || room <= 0) continue;
+    for (const group of this.waiting.values()) {
+      const { tenant, submissions } = group;
+      if (this.setAside.has(tenant.id) || room <= 0) {
+        passedOver.push(group);
+        continue;
+      }
       const taken: Submission[] = [];
       let seen = 0;
       for (; seen < submissions.length && room > 0; seen++) {
@@ -164,10 +166,11 @@ export class Appender {
           room -= costOf(submission.request);
         }
       }
-      this.waiting.delete(id);
-      if (seen < submissions.length) this.waiting.set(id, { tenant, submissions: submissions.slice(seen) });
+      if (seen < submissions.length) remainders.push({ tenant, submissions: submissions.slice(seen) });
       if (taken.length > 0) groups.push({ tenant, submissions: taken });
     }
+    // A new map, since the tables that an old one has outgrown would keep answered requests alive until a full collection.
+    this.waiting = new Map([...passedOver, ...remainders].map((group) => [group.tenant.id, group]));
     return groups;
   }
 

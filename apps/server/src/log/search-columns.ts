@@ -1,5 +1,5 @@
 import { type AuditEvent, epochNanoseconds, idText, targetIds } from '#events';
-import { canonicalize, sha256 } from '#ledger';
+import { escapeText, sha256 } from '#ledger';
 
 /** What search knows of an entry. All of it follows from the hashed content, and verification checks that it does. */
 export interface SearchColumns {
@@ -32,7 +32,7 @@ export function blockOf(seq: number): number {
  * by control characters. Different texts have different keys, and a prefix stays a prefix.
  */
 export function searchKey(text: string): string {
-  const key = canonicalize(text).slice(1, -1);
+  const key = escapeText(text);
   if (key.length * 3 <= MAX_KEY_BYTES || Buffer.byteLength(key) <= MAX_KEY_BYTES) return key;
   return `${searchKey(text.slice(0, 256).toWellFormed())}…${sha256(text)}`;
 }

@@ -27,6 +27,11 @@ export class TenantsService {
     return tenant;
   }
 
+  /** The tenant that `get` would give, if that takes no waiting. */
+  recall(name: string, caller: Caller): Tenant | undefined {
+    return reaches(caller, name) ? this.cache.recall(name) : undefined;
+  }
+
   list(caller: Caller = SYSTEM): Promise<Tenant[]> {
     return this.select(caller.tenant === ALL_TENANTS ? undefined : caller.tenant);
   }

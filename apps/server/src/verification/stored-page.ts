@@ -16,7 +16,7 @@ export interface StoredPage {
   next: number;
 }
 
-const PAGE_ROWS = 1024;
+const PAGE_ROWS = 512;
 /** Bounds a page where most entries have been purged. */
 const PAGE_WIDTH = 4096;
 
