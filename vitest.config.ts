@@ -10,6 +10,8 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,
+    // No test replaces a module, so a worker loads the service once for all its files.
+    isolate: false,
     projects: [
       project('unit', { include: ['{apps,libs}/**/*.test.{ts,tsx}'] }),
       project('service', { include: ['test/{service,faults}/**/*.test.ts'], ...database }),
