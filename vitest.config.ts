@@ -1,7 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
-const database = { globalSetup: 'test/support/global-setup.ts' };
+// No test replaces a module, so a worker loads the service once for all its files.
+const database = { globalSetup: 'test/support/global-setup.ts', isolate: false };
 
 export default defineConfig({
   ssr: { resolve: { conditions: ['tallystick-source', 'node'] } },
@@ -10,8 +11,6 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,
-    // No test replaces a module, so a worker loads the service once for all its files.
-    isolate: false,
     projects: [
       project('unit', { include: ['{apps,libs}/**/*.test.{ts,tsx}'] }),
       project('service', { include: ['test/{service,faults}/**/*.test.ts'], ...database }),

@@ -1,15 +1,14 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { expectIntact } from '../support/http.js';
 import { importer } from '../support/import.js';
 import { useService } from '../support/service.js';
+import { dataPath, readData } from './data.js';
 
 const service = useService();
-const data = (path) => join(process.env.TEST_DATA_DIR, path);
 const recordsOf = (path) =>
-  readFileSync(data(path), 'utf8')
+  readData(path)
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line));
@@ -18,8 +17,8 @@ const maps = (...pairs) => pairs.flatMap((pair) => ['--map', pair]);
 /** Imports a file twice over, and returns the events, of which there must be `count`. */
 async function imported(path, count, flags = []) {
   const { tenant, run, events } = await importer(service);
-  const { code, counts, stderr } = await run([data(path), '-', ...flags], {
-    input: gzipSync(readFileSync(data(path))),
+  const { code, counts, stderr } = await run([dataPath(path), '-', ...flags], {
+    input: gzipSync(readFileSync(dataPath(path))),
   });
   expect({ code, ...counts }, stderr).toMatchObject({ code: 0, imported: count, duplicates: count });
   await expectIntact(tenant);
