@@ -72,6 +72,15 @@ describe('recording', () => {
     await expectIntact(tenant);
   });
 
+  test('a large batch keeps characters of every width', async () => {
+    const tenant = await service.newTenant();
+    const messages = times(150, (n) => 'aé東😀'.repeat(n + 1));
+    await tenant.append(messages.map((message) => ({ action: 'a', message })));
+    const stored = await tenant.search({ action: 'a', order: 'asc', limit: 150 });
+    expect(stored.map(({ event }) => event.message)).toEqual(messages);
+    await expectIntact(tenant);
+  });
+
   test('the longest ids, and far longer request ids, fit their indexes', async () => {
     const tenant = await service.newTenant();
     const noise = (length, first, span) =>

@@ -2,6 +2,7 @@ import { CompiledQuery, sql } from 'kysely';
 import { bytea, type Queries, type ScopedPool } from '#database';
 import type { HeadFields } from './head.js';
 import type { LogExtension } from './log-extension.js';
+import { rowLines } from './row-text.js';
 
 export interface HeadRow {
   tenantId: number;
@@ -65,7 +66,7 @@ export async function writeExtensions(
 ): Promise<{ written: number[]; version: string }> {
   const scope = extensions.map(({ tenant }) => tenant.id).join(',');
   const lines = (rowsOf: (extension: LogExtension) => string[]) =>
-    ([] as string[]).concat(...extensions.map(rowsOf)).join('\n');
+    rowLines(([] as string[]).concat(...extensions.map(rowsOf)));
   const query = CompiledQuery.raw('select append_entries($1, $2, $3, $4, $5, $6, $7) as outcome', [
     role,
     scope,
