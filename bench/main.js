@@ -30,7 +30,7 @@ if (!wanted.every((name) => Object.hasOwn(SECTIONS, name)) || !(ENTRIES > 0) || 
 }
 
 const rig = new Rig();
-process.once('SIGINT', () => rig.stop().finally(() => process.exit(130)));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => rig.stop().finally(() => process.exit(130)));
 try {
   await rig.start();
   const [{ version, fsync }] = await rig.sql(

@@ -7,7 +7,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { SettingError, Settings } from '#server/settings';
 import { httpClient, ok, tenantClient } from '../support/http.js';
 import { newInstallation, testFolder } from '../support/installation.js';
-import { spawnService, tallystick } from '../support/processes.js';
+import { listening, spawnService, start, tallystick } from '../support/processes.js';
 
 test('the first start needs no setting, and prints a curl line that works; the second prints no secret', async () => {
   const dataDir = join(testFolder(), `a folder, with a long name ${'x'.repeat(80)}`);
@@ -27,6 +27,12 @@ test('the first start needs no setting, and prints a curl line that works; the s
   expect(await tenantClient(second.url, 'default', operator).search()).toHaveLength(1);
   for (const path of ['/healthz', '/readyz']) await ok(httpClient(second.url, '').get(path));
   expect(await second.kill('SIGTERM')).toMatchObject({ code: 0, stderr: '' });
+});
+
+test('a SIGTERM to "npm start" reaches the service', async () => {
+  const { env } = await newInstallation();
+  const npm = await listening(start('npm', ['start', '--ignore-scripts'], { env }));
+  expect(await npm.kill('SIGTERM')).toMatchObject({ code: 0, stdout: expect.stringContaining('"msg":"stopped"') });
 });
 
 test('what keeps it from starting is one clear line', async () => {
