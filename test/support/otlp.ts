@@ -33,7 +33,7 @@ export function toProtobuf(request) {
   return Buffer.from(type.encode(type.fromObject(request)).finish());
 }
 
-export function fromProtobuf(name, bytes) {
+function fromProtobuf(name, bytes) {
   const type = root.lookupType(name);
   return type.toObject(type.decode(bytes), { longs: String });
 }

@@ -4,7 +4,7 @@ import pg from 'pg';
 import { onTestFinished } from 'vitest';
 
 /** Where a URL of the test database leads. */
-export function endpointOf(url) {
+function endpointOf(url) {
   const { host, port, user, password, database } = new pg.Client(url);
   return { host, port, user, password, database };
 }

@@ -9,11 +9,6 @@ export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
-/** Postgres refused the statement and rolled it back, so it is certain that nothing was written. */
-export function wasRolledBack(error: unknown): boolean {
-  return error instanceof pg.DatabaseError && !isUnavailable(error);
-}
-
 export function isLockTimeout(error: unknown): boolean {
   return errorCode(error) === '55P03';
 }

@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from '#events';
 
 /** How much of one record is held. It is far above the largest event, so that a refused record can be kept whole. */
-export const MAX_RECORD_LENGTH = 4 * 2 ** 20;
+const MAX_RECORD_LENGTH = 4 * 2 ** 20;
 
 /** A piece of the input, and the line on which it begins. */
 export interface Excerpt {

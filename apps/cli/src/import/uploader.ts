@@ -5,8 +5,6 @@ import type { AppendRoute } from './append-route.js';
 
 /** With one more event it is still under 1 MiB, which is all that many proxies take unless told otherwise. */
 const BATCH_BYTES = 750_000;
-/** The service names one conflict at a time, so where they are many, small requests waste less. */
-const EVENTS_AFTER_CONFLICT = 16;
 
 export interface Upload extends ReadEvent {
   input: string;
@@ -76,7 +74,6 @@ export class Uploader {
     if (reasons.size === 0) throw refusal;
 
     const isConflict = refusal.code === 'id_conflict';
-    if (isConflict && reasons.size === 1) this.eventsPerRequest = EVENTS_AFTER_CONFLICT;
     return request.flatMap((upload) => {
       const reason = reasons.get(upload);
       if (reason === undefined) return upload;
@@ -91,7 +88,6 @@ export class Uploader {
   private afterTooLarge(request: Upload[]): Upload[] {
     if (request.length === 1) {
       this.outcomes.refused(request[0] as Upload, 'is larger than the way to the service allows');
-
       return [];
     }
     this.eventsPerRequest = Math.ceil(request.length / 2);

@@ -15,7 +15,7 @@ import type { Tenant } from '../tenants/tenant.js';
 import { DownloadTickets } from './download-tickets.js';
 import { type ExportRequest, ExportService, FORMATS } from './export.service.js';
 
-export const exportSchema = filterSchema.extend({
+const exportSchema = filterSchema.extend({
   format: z.enum(FORMATS, `must be one of ${FORMATS.join(', ')}`).default('bundle'),
   withhold: listOf(partSchema)
     .default([])

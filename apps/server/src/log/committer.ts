@@ -26,7 +26,7 @@ type Written = Awaited<ReturnType<typeof writeExtensions>> & { linked: Linked[] 
 
 const LOCK_WAIT_MS = 1000;
 
-export function countEvents(submissions: readonly Submission[]): number {
+function countEvents(submissions: readonly Submission[]): number {
   return submissions.reduce((sum, { request }) => sum + request.count, 0);
 }
 

@@ -15,7 +15,7 @@ export const severitySchema = oneOf(SEVERITIES);
 const described = <Schema extends z.ZodType>(schema: Schema, description: string) =>
   schema.optional().meta({ description });
 
-export const filterMembers = {
+const filterMembers = {
   action: described(idSchema, "Exact, or a prefix as auth.*. The service's own records show for * and tallystick.*."),
   actor: described(idSchema, "The actor's id."),
   target: described(idSchema, 'The id of any of the targets.'),

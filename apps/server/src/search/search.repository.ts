@@ -79,7 +79,7 @@ function branches(tenantId: number, criteria: Criteria, [from, to]: Range): Bran
   );
 }
 
-export function matchingSeqsQuery(tenantId: number, criteria: Criteria, range: Range, order: Order, limit: number) {
+function matchingSeqsQuery(tenantId: number, criteria: Criteria, range: Range, order: Order, limit: number) {
   const direction = sql.raw(order);
   const firsts = branches(tenantId, criteria, range).map(
     ({ seq, source }) => sql`(select ${seq} from ${source} order by ${seq} ${direction} limit ${limit})`,

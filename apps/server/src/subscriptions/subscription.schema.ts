@@ -12,7 +12,7 @@ export const sentMembers = {
   enabled: z.boolean('must be true or false'),
 };
 
-export const deliveryStatusSchema = z
+const deliveryStatusSchema = z
   .object({
     state: z.enum(['active', 'paused', 'failing', 'halted']),
     cursor: z.int().nullable().meta({ description: 'The last entry dealt with. Null for a verification alert.' }),

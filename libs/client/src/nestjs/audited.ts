@@ -3,7 +3,7 @@ import { SetMetadata } from '@nestjs/common';
 import type { Outcome } from '#events';
 import type { EventFields } from '../audit/event.js';
 
-export const AUDITED = Symbol('tallystick:audited');
+const AUDITED = Symbol('tallystick:audited');
 
 /** What the requests of Express and Fastify have in common, once routed. */
 export interface AuditedRequest {
