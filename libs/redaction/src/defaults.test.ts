@@ -79,6 +79,12 @@ describe('in text', () => {
     ['Server=db;Password=abc;Port=1', `Server=db;Password=${REDACTED};Port=1`],
     ['login password="two words" ok', `login password="${REDACTED}" ok`],
     ['body was {"user":"a","password":"x\\"y"', `body was {"user":"a","password":"${REDACTED}"`],
+    [`login {:password=>"a"} {token: "b"}`, `login {:password=>"${REDACTED}"} {token: "${REDACTED}"}`],
+    [`Cfg { user: 'a', password: 'it\\'s' }`, `Cfg { user: 'a', password: '${REDACTED}' }`],
+    [`{'note': "had secret: 'x'"}`, `{'note': "had secret: '${REDACTED}'"}`],
+    ['cut short: "token":"abc', `cut short: "token":"${REDACTED}`],
+    ['SELECT [["id", "7"], ["token", "abc"]]', `SELECT [["id", "7"], ["token", "${REDACTED}"]]`],
+    ['Host: a\nCookie: sid=1; b=2\nX-Api-Key: k1 sent', `Host: a\nCookie: ${REDACTED}\nX-Api-Key: ${REDACTED} sent`],
   ];
   test.each(cases)('%j becomes %j, once and for all', (text, redacted) => {
     expect(redactor.redact(text)).toBe(redacted);
@@ -96,6 +102,8 @@ describe('in text', () => {
     'ssh://git@example.com/x and https://example.com/@someone?key=1&page_token=2',
     '-----BEGIN PUBLIC KEY-----',
     'max_tokens=100 has_password=true',
+    'Invalid token: expired, so no cookie: sorry. X-Request-Id: 7',
+    `changed ["password", "email"] with {token_type: 'a', token: ''}`,
   ])('%j stays', (text) => {
     expect(redactor.redact(text)).toBe(text);
   });
@@ -118,6 +126,10 @@ describe('in text', () => {
     '-----BEGIN PRIVATE KEY-----',
     "password='",
     '[',
+    "token: '",
+    '[["token","',
+    'x-',
+    'cookie: a=; ',
     ' ',
   ])(
     'the largest event of %j repeated is handled',
