@@ -5,6 +5,22 @@ import { read, readOne } from '../../../../test/support/read-log.js';
 const TIME = '2026-03-01T10:00:00Z';
 
 describe('presets', () => {
+  test("a line's audit object is its event", async () => {
+    const audit = { action: 'plan.changed', actor: 'u_2', targets: ['p1'] };
+    const event = { action: 'plan.changed', actor: { id: 'u_2' }, targets: [{ id: 'p1' }], occurredAt: TIME };
+    expect(await readOne({ level: 30, time: TIME, actor: 'u_1', audit })).toEqual({
+      ...event,
+      severity: 'info',
+      metadata: { line: { actor: 'u_1' } },
+    });
+    expect(await readOne({ severity: 'INFO', time: TIME, attributes: { audit } })).toMatchObject(event);
+  });
+
+  test('a duration is not a service', async () => {
+    const event = await readOne({ level: 30, time: TIME, service: '12ms' });
+    expect([event.service, event.metadata]).toEqual([undefined, { service: '12ms' }]);
+  });
+
   test('pino', async () => {
     const line = {
       level: 50,

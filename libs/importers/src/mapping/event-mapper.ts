@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Json, JsonObject } from '#events';
 import type { Syntax } from '../formats/detect.js';
 import { PRESETS } from '../presets/index.js';
@@ -49,6 +50,16 @@ function liftAttributes(record: JsonObject): JsonObject {
   return { ...outer, ...lifted, attributes: compact(Object.fromEntries(members.filter(isReserved))) };
 }
 
+/** On a line that `logger.audit` or pino wrote, `audit` is the event. It overrules the line's fields, which are kept. */
+function liftAudit(record: JsonObject): JsonObject {
+  const { audit, ...line } = record;
+  if (!isObject(audit) || typeof audit.action !== 'string') return record;
+  const overruled = Object.entries(line).filter(
+    ([name, value]) => Object.hasOwn(audit, name) && !isDeepStrictEqual(value, audit[name]),
+  );
+  return mergeInto({ ...line, ...audit }, 'line', overruled.length > 0 ? Object.fromEntries(overruled) : undefined);
+}
+
 /** Sets one member of `actor`, the first target, `changes` or `context`, and returns what it held. */
 function setInner(event: JsonObject, member: Member, name: string, value: Json): Json | undefined {
   const held = event[member] ?? null;
@@ -75,10 +86,12 @@ export class EventMapper {
       return { ...this.build(members, OWN_MEMBERS, 'no'), id: id === '' ? undefined : id };
     }
     if (syntax === 'csv') return this.build(record, TABLE_MEMBERS, needsAction ? 'no' : 'perhaps');
-    if (syntax !== 'json' || isLumberjack(record)) return this.build(liftAttributes(record), LOG_MEMBERS, 'yes');
+    if (syntax !== 'json' || isLumberjack(record))
+      return this.build(liftAudit(liftAttributes(record)), LOG_MEMBERS, 'yes');
     const preset = this.options.preset ?? presetFor(record);
     if (!preset) return this.build(record, LOG_MEMBERS, 'occurredAt' in record ? 'no' : 'perhaps');
-    return this.build(preset.unwrap?.(record) ?? record, preset.members, preset.members === LOG_MEMBERS ? 'yes' : 'no');
+    if (preset.members === LOG_MEMBERS) return this.build(liftAudit(record), LOG_MEMBERS, 'yes');
+    return this.build(preset.unwrap?.(record) ?? record, preset.members, 'no');
   }
 
   private build(record: JsonObject, members: Members, isLogLine: IsLogLine): JsonObject {

@@ -16,6 +16,9 @@ function asTime(value: Json): Json | undefined {
   return isDuration ? undefined : value;
 }
 
+/** Heroku's router writes how long a request took as `service=12ms`. */
+const asService = (value: Json) => (typeof value === 'string' && /^\d+ms$/.test(value) ? undefined : asText(value));
+
 /** Members that come in fields of their own, such as `actor_id` and `actor_name`. */
 function gatherer(
   members: string[],
@@ -55,7 +58,7 @@ function byNames(names: typeof USUAL_NAMES): Members {
     severity: (fields) =>
       fields.take(names.severity, asSeverity) ??
       (names.severity.some((name) => fields.text(name)) ? 'unknown' : undefined),
-    service: (fields) => fields.take(isPino(fields.record) ? [...names.service, 'name'] : names.service, asText),
+    service: (fields) => fields.take(isPino(fields.record) ? [...names.service, 'name'] : names.service, asService),
     message: (fields) => fields.take(names.message, (value) => (value === '' ? value : asText(value))),
     tags: (fields) => fields.take(names.tags, asTags),
     actor: (fields) => party(join(fields, names.actor, asParty, gatherActor(fields))),
