@@ -45,7 +45,7 @@ async function bundle(stage) {
   const known = [...DEPENDENCIES, ...NEST, ...output.map(({ fileName }) => fileName)];
   const strays = output
     .flatMap(({ imports = [] }) => imports)
-    .filter((name) => !isBuiltin(name) && !known.includes(name));
+    .filter((name) => !isBuiltin(name) && !known.includes(name.replace(/^(@nestjs\/common)\/.*/, '$1')));
   if (strays.length > 0) throw new Error(`The client has come to need ${strays.join(', ')}`);
 }
 

@@ -42,7 +42,10 @@ export function Audited<Request = AuditedRequest, Result = unknown>(
   options: AuditedOptions<Request, Result> = {},
 ): MethodDecorator {
   if (typeof action !== 'string' || action.trim() === '') throw new TypeError('@Audited needs an action');
-  return SetMetadata(AUDITED, { ...options, action });
+  return (target, name, descriptor) => {
+    if (auditedRoute(descriptor.value)) throw new TypeError(`${String(name)} can have only one @Audited`);
+    SetMetadata(AUDITED, { ...options, action })(target, name, descriptor);
+  };
 }
 
 export function auditedRoute(handler: unknown): AuditedRoute | undefined {

@@ -1,42 +1,56 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
-import {
-  type CallHandler,
-  type CanActivate,
-  type ExecutionContext,
-  HttpException,
-  type NestInterceptor,
-} from '@nestjs/common';
+import { finished } from 'node:stream';
+import type { CallHandler, CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { catchError, concat, concatMap, defer, ignoreElements, type Observable } from 'rxjs';
 import type { Outcome } from '#events';
 import type { Logger } from '../logger/logger.js';
-import { asError, attempt } from '../values/callbacks.js';
+import { asError, attempt, defuse } from '../values/callbacks.js';
 import { isPlainObject, type Members } from '../values/objects.js';
 import { type AuditedCall, type AuditedRequest, type AuditedRoute, auditedRoute } from './audited.js';
+import { statusOfError, statusOfResult } from './route-status.js';
 
 /** Express's response, or Fastify's reply around one. */
 type Response = ServerResponse | { raw: ServerResponse };
 type Ending = Pick<AuditedCall, 'result' | 'error'>;
 
-const rawResponse = (response: Response) => ('raw' in response ? response.raw : response);
+interface Call {
+  response: ServerResponse;
+  ending: Ending;
+  recordOnce(status: number): Promise<void>;
+}
+
+/** How long a handler may take to answer a caller who has hung up. */
+const LAST_WORD_MS = 5000;
 
 function outcomeOf(status: number): Outcome {
   if (status === 401 || status === 403) return 'denied';
   return status < 400 ? 'success' : 'failure';
 }
 
-function statusOf(error: unknown): number {
-  const status =
-    error instanceof HttpException ? error.getStatus() : (error as { statusCode?: unknown } | null)?.statusCode;
-  return typeof status === 'number' && status >= 400 ? status : 500;
+/** A failed call has no result, and the service would refuse an event whose targets are `[result?.id]`. */
+function withoutGaps(described: Members): Members {
+  const lists = ['targets', 'tags'].filter((name) => Array.isArray(described[name]));
+  const filled = lists.map((name) => [name, (described[name] as unknown[]).filter((item) => item != null)] as const);
+  return { ...described, ...Object.fromEntries(filled) };
+}
+
+/** Where the status is not known yet, the end of the response records the call. A download that is cut has no end. */
+async function settle(call: Call, status: number | undefined, ending: Ending): Promise<void> {
+  call.ending = ending;
+  if (status !== undefined) return call.recordOnce(status);
+  const { response } = call;
+  finished(response, (cutShort) => {
+    if (cutShort) setTimeout(() => void call.recordOnce('error' in ending ? 500 : response.statusCode), LAST_WORD_MS);
+  });
 }
 
 /**
- * Records each call of an `@Audited` route once. As an interceptor it sees how the handler ended. Interceptors never
- * run for a request that a guard turns away, so as the first guard it also watches for the response to such a one.
+ * Records each call of an `@Audited` route once. As an interceptor it sees how the handler ended. As the first guard it
+ * watches the response, for what no interceptor sees: another guard's refusal, or a status that is set later.
  */
 export class RouteAuditor implements CanActivate, NestInterceptor {
-  private readonly intercepted = new WeakSet<object>();
+  private readonly calls = new WeakMap<object, Call>();
 
   constructor(
     private readonly logger: Logger,
@@ -47,50 +61,44 @@ export class RouteAuditor implements CanActivate, NestInterceptor {
     const route = auditedRoute(context.getHandler());
     if (!route || context.getType() !== 'http') return true;
     const request = context.switchToHttp().getRequest<AuditedRequest>();
-    const response = rawResponse(context.switchToHttp().getResponse<Response>());
-    const recordRefusal = AsyncResource.bind(() => {
-      if (this.intercepted.has(request)) return;
-      this.intercepted.add(request);
-      void this.record({ ...route, required: false }, request, response.statusCode, {});
-    });
+    const given = context.switchToHttp().getResponse<Response>();
+    const response = 'raw' in given ? given.raw : given;
+    let recorded: Promise<void> | undefined;
+    const recordOnce = (status: number) => (recorded ??= defuse(this.record(route, request, status, call.ending)));
+    const call: Call = { response, ending: {}, recordOnce: AsyncResource.bind(recordOnce) };
+    this.calls.set(request, call);
     // Neither `finish` nor `close` will do: a caller who hangs up early would then leave no record of being denied.
     const end = response.end.bind(response) as (...args: unknown[]) => ServerResponse;
     response.end = (...args: unknown[]) => {
-      recordRefusal();
+      void call.recordOnce(response.statusCode);
       return end(...args);
     };
     return true;
   }
 
   intercept(context: ExecutionContext, next: CallHandler<unknown>): Observable<unknown> {
-    const route = auditedRoute(context.getHandler());
-    if (!route || context.getType() !== 'http') return next.handle();
-    const request = context.switchToHttp().getRequest<AuditedRequest>();
-    const response = rawResponse(context.switchToHttp().getResponse<Response>());
-    this.intercepted.add(request);
-
-    let recorded: Promise<void> | undefined;
-    const recordOnce = AsyncResource.bind(
-      (status: number, ending: Ending) => (recorded ??= this.record(route, request, status, ending)),
-    );
+    const call = context.getType() === 'http' && this.calls.get(context.switchToHttp().getRequest<object>());
+    if (!call) return next.handle();
+    const succeed = (ending: Ending) =>
+      settle(call, statusOfResult(context, ending.result, call.response.statusCode), ending);
     const results = next.handle().pipe(
       catchError(async (error: unknown) => {
-        await recordOnce(statusOf(error), { error });
+        await settle(call, statusOfError(error), { error });
         throw error;
       }),
       concatMap(async (result) => {
-        await recordOnce(response.statusCode, { result });
+        await succeed({ result });
         return result;
       }),
     );
-    return concat(results, defer(() => recordOnce(response.statusCode, {})).pipe(ignoreElements()));
+    return concat(results, defer(() => succeed(call.ending)).pipe(ignoreElements()));
   }
 
   private async record(route: AuditedRoute, request: AuditedRequest, status: number, ending: Ending): Promise<void> {
     const outcome = outcomeOf(status);
     const [common, own] = [this.describeAll, route.describe].map((describe): Members => {
       const described = attempt(() => describe?.({ request, outcome, ...ending }) ?? {});
-      return isPlainObject(described) ? described : { context: { describe: described } };
+      return isPlainObject(described) ? withoutGaps(described) : { context: { describe: described } };
     }) as [Members, Members];
     const details = {
       method: request.method,
