@@ -90,11 +90,22 @@ describe.each(Object.entries(SERVERS))('%s', (_name, serve) => {
   });
 });
 
+test("listeners on a request's own stream have its details, and an actor that fails is nobody", async () => {
+  const tenant = await service.newTenant();
+  const logger = createLogger({ device: tallystickDevice(newClient({ url: service.url, tenant: tenant.name })) });
+  const upload = (request) =>
+    new Promise((resolve) => request.on('end', () => resolve(logger.audit({ action: 'up' }))).resume());
+  const url = await SERVERS.Express({ actor: (request) => request.user.id }, upload);
+  await fetch(url, { method: 'POST', headers: { 'x-request-id': 'r1' }, body: 'x'.repeat(500_000) });
+  const [{ actor, context }] = await eventsOf(tenant);
+  expect([actor, context]).toMatchObject([undefined, { requestId: 'r1', actor: '[Failed: TypeError]' }]);
+});
+
 describe('NestJS', () => {
   function withMethods(methods) {
     class Documents {}
     for (const [name, [handler, ...decorators]] of Object.entries(methods)) {
-      const descriptor = { value: handler, writable: true };
+      const descriptor = { value: Object.defineProperty(handler, 'name', { value: name }), writable: true };
       Object.defineProperty(Documents.prototype, name, descriptor);
       for (const decorate of [nest.Post(`${name}/:id`), ...decorators]) decorate(Documents.prototype, name, descriptor);
     }
@@ -125,7 +136,7 @@ describe('NestJS', () => {
     await app.listen(0, '127.0.0.1');
     const url = await app.getUrl();
     const post = async (route, headers = { 'x-user': 'u_1' }, signal?) =>
-      (await fetch(`${url}/${route}/doc_4`, { method: 'POST', headers, signal })).status;
+      (await fetch(`${url}/${route}/doc_4`, { method: 'POST', headers, signal, redirect: 'manual' })).status;
     const recorded = () =>
       app
         .get(AuditClient)
@@ -174,6 +185,36 @@ describe('NestJS', () => {
       { action: 'emptied' },
     ]);
     expect(JSON.stringify(events)).not.toMatch(/hunter2|never/);
+  });
+
+  const takingResponse = (prototype, name) => nest.Res()(prototype, name, 0);
+
+  test('the status recorded is the one that the caller got, however late it is set', async () => {
+    const asDenial = { catch: (_error, host) => host.switchToHttp().getResponse().status(403).send() };
+    const describe = ({ result }) => ({ targets: [result?.id, 'known'] });
+    const { post, recorded } = await setUp({
+      late: [(reply) => void setTimeout(() => reply.status(403).send(), 20), Audited('late'), takingResponse],
+      filtered: [throwing(new RangeError()), Audited('filtered', { describe }), nest.UseFilters(asDenial)],
+      moved: [() => undefined, Audited('moved'), nest.Redirect('/elsewhere')],
+    });
+    expect([await post('late'), await post('filtered'), await post('moved')]).toEqual([403, 403, 302]);
+    expect(await recorded()).toMatchObject([
+      { action: 'late', outcome: 'denied', context: { status: 403 } },
+      { outcome: 'denied', targets: [{ id: 'known' }], context: { status: 403, error: 'RangeError' } },
+      { action: 'moved', outcome: 'success', context: { status: 302 } },
+    ]);
+  });
+
+  test('a download that its caller abandons is still recorded', async () => {
+    const caller = new AbortController();
+    const download = (reply) => void reply.raw.write('a start', () => caller.abort());
+    const { post, recorded } = await setUp({ download: [download, Audited('downloaded'), takingResponse] });
+    await post('download', undefined, caller.signal).catch(() => undefined);
+    await vi.waitFor(async () => expect(await recorded()).toMatchObject([{ outcome: 'success' }]), 20_000);
+  });
+
+  test('a second decorator on a route, which would hide the first, is refused', () => {
+    expect(() => withMethods({ both: [() => '', Audited('one'), Audited('two')] })).toThrow(/both can have only one/);
   });
 
   test('a caller who hangs up is still recorded as denied', async () => {

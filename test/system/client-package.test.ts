@@ -20,6 +20,15 @@ const TYPE_ERRORS = `
   void createLogger<Actions>().audit({ action: 'invoice.paid' });
   // @ts-expect-error Entries are typed.
   for await (const entry of client.search()) entry.event.nothing;
+
+  interface User { id: string }
+  declare const user: User;
+  void client.record({ action: 'invoice.paid', metadata: { cents: 1 }, actor: user, targets: [{ id: 1, more: 2 }] });
+  try {
+    createLogger({ attributes: user }).info('An interface', user);
+  } catch (error) {
+    createLogger().error('An unknown', error);
+  }
 `;
 
 test(

@@ -29,9 +29,9 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface AuditClientOptions extends ConnectionOptions {
   /** For events and reads that name none. */
-  tenant?: string;
+  tenant?: string | undefined;
   /** Where `enqueue` keeps events until they are delivered. */
-  spoolDir?: string;
+  spoolDir?: string | undefined;
   /** Default: 256 MiB. */
   maxSpoolBytes?: number;
   /** What `enqueue` hides before an event reaches the disk. Rules pick by `key` or `path`. */

@@ -1,40 +1,37 @@
 import type { Outcome, Severity } from '#events';
 
+type Optional<Members> = { [Name in keyof Members]?: Members[Name] | undefined };
+/** The first alternative takes interfaces and classes, and the second takes literals with more members. */
+type Open<Known> = Optional<Known> | (Optional<Known> & Record<string, unknown>);
+
 /** An actor or a target. It may have more members. */
-export interface PartyInput {
-  id?: string | number | bigint;
-  type?: string;
-  name?: string;
-  email?: string;
-  [member: string]: unknown;
-}
+export type PartyInput = Open<{ id: string | number | bigint; type: string; name: string; email: string }>;
 
 export type Changes = Record<string, { from?: unknown; to?: unknown }>;
 
-export interface EventContext {
-  ip?: string;
-  userAgent?: string;
-  requestId?: string;
-  traceId?: string;
-  sessionId?: string;
-  [member: string]: unknown;
-}
+export type EventContext = Open<{
+  ip: string;
+  userAgent: string;
+  requestId: string;
+  traceId: string;
+  sessionId: string;
+}>;
 
-export interface EventFields {
+export type EventFields = Optional<{
   /** Another tenant than the client's own. */
-  tenant?: string;
-  id?: string;
-  occurredAt?: string | number | Date;
-  outcome?: Outcome;
-  severity?: Severity;
-  service?: string;
-  tags?: readonly string[];
-  actor?: PartyInput | string | number;
-  targets?: readonly (PartyInput | string | number)[];
-  message?: string;
-  changes?: Changes;
-  context?: EventContext;
-}
+  tenant: string;
+  id: string;
+  occurredAt: string | number | Date;
+  outcome: Outcome;
+  severity: Severity;
+  service: string;
+  tags: readonly string[];
+  actor: PartyInput | string | number;
+  targets: readonly (PartyInput | string | number)[];
+  message: string;
+  changes: Changes;
+  context: EventContext;
+}>;
 
 export type AnyActions = Record<string, unknown>;
 

@@ -4,7 +4,8 @@ import { getMember, isPlainObject, type Members, setMember, stepsOf } from '../v
 import { CIRCULAR, isLoggable, MOST_VALUES, TOO_DEEP, TOO_LARGE } from '../values/to-json.js';
 
 /** A dotted name is the same as nesting. A function is called for its value each time an entry is made. */
-export type Attributes = Record<string, unknown>;
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- with `unknown`, no value of an interface type would fit
+export type Attributes = Record<string, any>;
 
 export class Appended {
   constructor(readonly items: unknown[]) {}
@@ -82,7 +83,7 @@ export function merge(target: Members, source: Attributes, merging: Merging, des
   if (descent) descent.values += names.length;
   for (const name of names) {
     try {
-      const value = source[name];
+      const value: unknown = source[name];
       if (name.includes('.')) {
         const steps = stepsOf(name);
         const last = steps.pop() as string;

@@ -1,5 +1,6 @@
 import { type JsonObject, OUTCOMES } from '#events';
 import type { EventInput } from '../audit/event.js';
+import { isFailed } from '../values/callbacks.js';
 import { isPlainObject, type Members } from '../values/objects.js';
 import { textOf } from '../values/text.js';
 import { toJson } from '../values/to-json.js';
@@ -7,7 +8,7 @@ import { isoTime, type LogEntry } from './entry.js';
 
 const REQUEST_DETAILS = ['requestId', 'traceId', 'spanId', 'sessionId', 'ip', 'userAgent'];
 
-const isLabel = (value: unknown) => typeof value === 'string' || typeof value === 'number';
+const isLabel = (value: unknown) => (typeof value === 'string' && !isFailed(value)) || typeof value === 'number';
 const isParty = (value: unknown) => isLabel(value) || (isPlainObject(value) && (value.id == null || isLabel(value.id)));
 const listOf = (isItem: (value: unknown) => boolean) => (value: unknown) => Array.isArray(value) && value.every(isItem);
 
@@ -36,12 +37,13 @@ export function completeEvent(event: EventInput, attributes: Members, progname: 
   const own = isPlainObject(copy) ? copy : { metadata: copy };
   const wanted = (name: string) => ['actor', 'tags'].includes(name) || isRequestDetail(name);
   const around = toJson(pick(attributes, wanted) ?? {}) as JsonObject;
-  const details = pick(around, isRequestDetail);
+  // An actor that could not be had is noted, and is not taken for somebody's id.
+  const details = pick(around, (name, value) => isRequestDetail(name) || (name === 'actor' && !isParty(value ?? '')));
   const inherited: Members = { service: progname, ...pick(around, isEventMember) };
   const completed: Members = { ...inherited, ...own };
   if (details && isPlainObject(own.context ?? {})) completed.context = { ...details, ...(own.context as Members) };
   if (inherited.tags && own.tags) completed.tags = [...new Set([inherited.tags, own.tags].flat())];
-  return pick(completed, () => true) as unknown as EventInput;
+  return (pick(completed, () => true) ?? {}) as unknown as EventInput;
 }
 
 /** An ordinary entry as an event. Attributes that are no member of an event become its metadata. */

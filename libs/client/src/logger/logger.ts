@@ -31,8 +31,8 @@ export interface LoggerOptions extends ForkOptions {
   device?: Device | readonly Device[];
 }
 
-/** An error stands for `{ error }`. */
-export type CallAttributes = Attributes | Error;
+/** Attributes. An error, which a `catch` types as unknown, stands for `{ error }`, and any other value for `{ value }`. */
+export type CallAttributes = unknown;
 
 /** Formatters, computed values and devices may log too, but not without end. */
 const DEEPEST_LOGGING = 3;

@@ -1,4 +1,6 @@
+import { AsyncResource } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
+import { EventEmitter } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Attributes } from '../logger/attributes.js';
 import { withContext } from '../logger/context.js';
@@ -32,9 +34,16 @@ function traceOf(header: unknown): Attributes {
   return { traceparent: whole.slice(0, 55), traceId, spanId };
 }
 
+/** Listeners would otherwise run in the connection's context. Fastify has Node's request and response as `raw`. */
+function bindEvents(message: object): void {
+  const emitter = 'raw' in message ? message.raw : message;
+  if (emitter instanceof EventEmitter) emitter.emit = AsyncResource.bind(emitter.emit.bind(emitter));
+}
+
 function openContext<Request extends HttpRequest>(
   { requestIdHeader = 'x-request-id', actor, attributes }: RequestContextOptions<Request>,
   request: Request,
+  response: object,
   setHeader: (name: string, value: string) => unknown,
   next: () => void,
 ): void {
@@ -52,7 +61,11 @@ function openContext<Request extends HttpRequest>(
     actor: actor && (() => actor(request)),
     ...(isPlainObject(more) ? more : { attributes: more }),
   };
-  withContext({ attributes: details, isolated: true }, next);
+  withContext({ attributes: details, isolated: true }, () => {
+    bindEvents(request);
+    bindEvents(response);
+    next();
+  });
 }
 
 /** For `app.use`: gives each request a context of its own. */
@@ -60,7 +73,7 @@ export function expressContext<Request extends HttpRequest = HttpRequest>(
   options: RequestContextOptions<Request> = {},
 ) {
   return (request: Request, response: { setHeader(name: string, value: string): unknown }, next: () => void): void =>
-    openContext(options, request, (name, value) => response.setHeader(name, value), next);
+    openContext(options, request, response, (name, value) => response.setHeader(name, value), next);
 }
 
 /** For `app.addHook('onRequest', ...)`: gives each request a context of its own. */
@@ -68,5 +81,5 @@ export function fastifyContext<Request extends HttpRequest = HttpRequest>(
   options: RequestContextOptions<Request> = {},
 ) {
   return (request: Request, reply: { header(name: string, value: string): unknown }, done: () => void): void =>
-    openContext(options, request, (name, value) => reply.header(name, value), done);
+    openContext(options, request, reply, (name, value) => reply.header(name, value), done);
 }

@@ -8,6 +8,8 @@ export const asError = (thrown: unknown): Error =>
 /** Stands where a value could not be had. An error's message is left out, as it may quote what was to be hidden. */
 export const failed = (thrown: unknown): string => `[Failed: ${asError(thrown).name}]`;
 
+export const isFailed = (value: unknown): boolean => typeof value === 'string' && /^\[Failed: .*\]$/.test(value);
+
 /** Keeps a promise that nobody may await from ending the process if it rejects. */
 export function defuse<T>(result: T): T {
   if (result instanceof Promise) result.catch(() => undefined);
