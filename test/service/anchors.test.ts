@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { fullEvent, times } from '../support/events.js';
@@ -42,6 +42,24 @@ describe('the anchor folder', () => {
     await tenant.append(times(9, (n) => fullEvent(20 + n)));
     for (const range of [{}, { to: 2 }, { from: 9 }])
       expect(problemsOf(await tenant.verify(range))).toEqual(['checkpoint_mismatch']);
+  });
+
+  test('that has lost its files gives a warning, and one with a tenant that the database lacks names it', async () => {
+    const root = testFolder();
+    const first = await start({ TALLYSTICK_ANCHOR_DIR: root });
+    const [emptied, lost] = [await first.newTenant(), await first.newTenant()];
+    for (const tenant of [emptied, lost]) await tenant.append(times(2));
+    await first.stop();
+    rmSync(join(root, emptied.name), { recursive: true });
+    mkdirSync(join(root, 'lost+found'));
+    await first.sql('delete from tenants where name = $1', [lost.name]);
+
+    const second = await start({ TALLYSTICK_ANCHOR_DIR: root }, first);
+    expect((await tenantClient(second.url, emptied.name).verify()).warnings).toEqual([
+      expect.stringContaining('lacks'),
+    ]);
+    expect((await ok(second.operator.get('/v1/status'))).missingTenants).toEqual([lost.name]);
+    expect((await second.operator.get('/metrics')).text).toContain('tallystick_missing_tenants 1');
   });
 
   test('gets each checkpoint once, forgives a torn file, and shows in the status when it is down', async () => {

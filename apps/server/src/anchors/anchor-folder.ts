@@ -29,6 +29,10 @@ export class AnchorFolder {
 
   constructor(private readonly settings: Settings) {}
 
+  get isSet(): boolean {
+    return this.settings.anchorDir !== undefined;
+  }
+
   async write(tenant: Tenant, { size, jws }: CheckpointRow): Promise<void> {
     const root = this.settings.anchorDir as string;
     const folder = join(root, tenant.name);
@@ -63,6 +67,21 @@ export class AnchorFolder {
       const size = FILE_NAME.exec(name)?.[1];
       return size === undefined ? [] : [{ size: Number(size), read: () => read(name) }];
     });
+  }
+
+  /** The names that have anchors here and are not among `tenants`. */
+  async othersThan(tenants: () => Promise<Tenant[]>): Promise<string[]> {
+    const { anchorDir } = this.settings;
+    if (anchorDir === undefined) return [];
+    const namesIn = (folder: string) => this.patiently(() => readdir(folder)).catch((): string[] => []);
+    // The folder is read first, or a tenant made meanwhile would seem to be missing.
+    const names = new Set(await namesIn(anchorDir));
+    for (const { name } of await tenants()) names.delete(name);
+    const others: string[] = [];
+    for (const name of names) {
+      if ((await namesIn(join(anchorDir, name))).some((file) => FILE_NAME.test(file))) others.push(name);
+    }
+    return others.sort();
   }
 
   private patiently<T>(call: () => Promise<T>): Promise<T> {

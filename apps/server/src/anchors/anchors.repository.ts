@@ -45,6 +45,16 @@ export async function selectAnchors(
   return byTenant;
 }
 
+export async function countAnchors(tx: Queries, tenantId: number, kind: AnchorKind): Promise<number> {
+  const { count } = await tx
+    .selectFrom('anchors')
+    .select(sql<number>`count(*)::integer`.as('count'))
+    .where('tenant_id', '=', tenantId)
+    .where('kind', '=', kind)
+    .executeTakeFirstOrThrow();
+  return count;
+}
+
 export async function selectTimestamp(tx: Queries, tenantId: number, size: number): Promise<Buffer | undefined> {
   const row = await tx
     .selectFrom('anchors')

@@ -4,6 +4,7 @@ import { CheckpointsService } from '../checkpoints/checkpoints.service.js';
 import { ServiceError } from '../core/errors.js';
 import { Settings } from '../settings/index.js';
 import type { Tenant } from '../tenants/tenant.js';
+import { TenantsService } from '../tenants/tenants.service.js';
 import { AnchorFolder } from './anchor-folder.js';
 import {
   ANCHOR_KINDS,
@@ -27,6 +28,7 @@ export class AnchorsService {
     private readonly database: Database,
     private readonly checkpoints: CheckpointsService,
     private readonly folder: AnchorFolder,
+    private readonly tenants: TenantsService,
   ) {
     const places = { folder: settings.anchorDir, timestamp: settings.timestampUrl };
     this.kinds = ANCHOR_KINDS.filter((kind) => places[kind] !== undefined);
@@ -53,6 +55,11 @@ export class AnchorsService {
     return (
       (await this.database.read(tenant, (tx) => selectAnchors(tx, [tenant.id], limit, below))).get(tenant.id) ?? []
     );
+  }
+
+  /** Tenants that were anchored in the folder and are not in the database, as after a rollback to before they were made. */
+  missingTenants(): Promise<string[]> {
+    return this.folder.othersThan(() => this.tenants.list());
   }
 
   async timestamp(tenant: Tenant, size: number): Promise<Buffer> {

@@ -36,11 +36,14 @@ const GAUGES: [name: string, help: string, read: (status: LogStatus) => number |
 ];
 
 /** The state of each log, the same from every replica. Without statuses, it says only that the database is down. */
-export function logGauges(statuses: readonly LogStatus[] | undefined): Registry {
+export function logGauges(statuses: readonly LogStatus[] | undefined, missingTenants: readonly string[]): Registry {
   const registry = new Registry();
   const registers = [registry];
   new Gauge({ name: 'tallystick_database_up', help: 'Whether the database answered.', registers }).set(
     statuses ? 1 : 0,
+  );
+  new Gauge({ name: 'tallystick_missing_tenants', help: 'Anchored tenants that the database lacks.', registers }).set(
+    missingTenants.length,
   );
   for (const [name, help, read] of GAUGES) {
     const gauge = new Gauge({ name: `tallystick_${name}`, help, labelNames: ['tenant'], registers });

@@ -3,8 +3,9 @@ import type { FastifyReply } from 'fastify';
 import { Registry } from 'prom-client';
 import { z } from 'zod';
 import { isUnavailable } from '#database';
-import type { Caller } from '../access/caller.js';
+import { ALL_TENANTS, type Caller } from '../access/caller.js';
 import { anchorSchema } from '../anchors/anchors.controller.js';
+import { AnchorsService } from '../anchors/anchors.service.js';
 import { checkpointSchema } from '../checkpoints/checkpoints.controller.js';
 import { Metrics } from '../core/metrics.js';
 import { CurrentCaller, CurrentTenant, Route, TENANT_PATH } from '../http/route.js';
@@ -34,12 +35,18 @@ const statusSchema = z
   })
   .meta({ id: 'LogStatus' });
 
+const allSchema = z.object({
+  logs: z.array(statusSchema),
+  missingTenants: z.array(z.string()).meta({ description: 'In the anchor folder, and not in the database.' }),
+});
+
 @Controller()
 export class StatusController {
   constructor(
     private readonly status: StatusService,
     private readonly tenants: TenantsService,
     private readonly subscriptions: SubscriptionStatuses,
+    private readonly anchors: AnchorsService,
     private readonly metrics: Metrics,
   ) {}
 
@@ -50,9 +57,12 @@ export class StatusController {
   }
 
   @Get('v1/status')
-  @Route('read', 'Read the status of every log that the caller may reach', z.object({ logs: z.array(statusSchema) }))
+  @Route('read', 'Read the status of every log that the caller may reach', allSchema)
   async all(@CurrentCaller() caller: Caller) {
-    return { logs: await this.status.of(await this.tenants.list(caller)) };
+    return {
+      logs: await this.status.of(await this.tenants.list(caller)),
+      missingTenants: caller.tenant === ALL_TENANTS ? await this.anchors.missingTenants() : [],
+    };
   }
 
   @Get('metrics')
@@ -62,6 +72,7 @@ export class StatusController {
       .list()
       .then(async (tenants) => ({
         logs: await this.status.of(tenants),
+        missingTenants: await this.anchors.missingTenants(),
         subscriptions: await this.subscriptions.of(tenants),
       }))
       .catch((error: unknown) => {
@@ -70,7 +81,7 @@ export class StatusController {
       });
     const registry = Registry.merge([
       this.metrics.registry,
-      logGauges(found?.logs),
+      logGauges(found?.logs, found?.missingTenants ?? []),
       deliveryGauges(found?.subscriptions ?? []),
     ]);
     await reply.type(registry.contentType).send(await registry.metrics());

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import { type Anchor, AnchorFolder } from '../anchors/anchor-folder.js';
+import { countAnchors } from '../anchors/anchors.repository.js';
 import { invalidInput } from '../core/errors.js';
 import { type LongWork, Slots } from '../core/long-work.js';
 import { describeError, ServiceLogger } from '../core/service-logger.js';
@@ -53,16 +54,27 @@ export class VerificationService {
     work: LongWork,
   ): Promise<{ report: Report; isAboutTheLog: boolean }> {
     return this.slots.run(async () => {
-      const warnings: string[] = [];
-      const anchors = await this.anchorFolder.list(tenant).catch((error: unknown): Anchor[] => {
-        this.logger.warn('anchor folder unreadable', { tenant: tenant.name, error: describeError(error) });
-        warnings.push('The anchor folder could not be read, so a rollback of the whole database would not show.');
-        return [];
-      });
+      const { anchors, warnings } = await this.readAnchors(tenant);
       const pass = new LogPass(this.database, this.keyring, this.states, tenant);
       const report = { ...(await pass.run(request, anchors, work)), warnings, finishedAt: new Date().toISOString() };
       return { report, isAboutTheLog: pass.isAboutTheLog };
     });
+  }
+
+  private async readAnchors(tenant: Tenant): Promise<{ anchors: Anchor[]; warnings: string[] }> {
+    if (!this.anchorFolder.isSet) return { anchors: [], warnings: [] };
+    // Counted first, as a file is written before its row.
+    const written = await this.database.read(tenant, (tx) => countAnchors(tx, tenant.id, 'folder'));
+    const warning = (cause: string) => [`${cause}, so a rollback of the whole database might not show.`];
+    try {
+      const anchors = await this.anchorFolder.list(tenant);
+      if (new Set(anchors.map(({ size }) => size)).size >= written) return { anchors, warnings: [] };
+      this.logger.warn('anchor folder incomplete', { tenant: tenant.name });
+      return { anchors, warnings: warning('The anchor folder lacks checkpoints that were written to it') };
+    } catch (error) {
+      this.logger.warn('anchor folder unreadable', { tenant: tenant.name, error: describeError(error) });
+      return { anchors: [], warnings: warning('The anchor folder could not be read') };
+    }
   }
 
   private async keep(tenant: Tenant, verification: Verification): Promise<void> {
