@@ -49,11 +49,12 @@ test('afterwards a dump holds no trace of them, whoever searched, held or wrote 
   await ok(tenant.delete(`/holds/${hold.id}`));
   expect(await dump(service)).toMatch(/forgetme/i);
 
-  await erase(tenant, {
-    subject: person.id,
-    reason: 'Ticket 17: FORGETME example <forgetme@example.com>, id forgetme-17',
-  });
+  const request = { subject: person.id, reason: 'Ticket 17: FORGETME example <forgetme@example.com>, id forgetme-17' };
+  await erase(tenant, request);
   expect(await tenant.search({ actor: person.id, tag: 'sharing' })).toEqual([]);
+  // The first repeat finds the record of that search, and the second finds nothing.
+  await erase(tenant, request);
+  await erase(tenant, request);
   await expectIntact(tenant);
   expect(await dump(service)).not.toMatch(/forgetme/i);
   const [record] = await tenant.search({ action: 'tallystick.erased' });
@@ -109,13 +110,16 @@ test("a hold on the person keeps its own record whole, and the counts are of the
   expect([await hiddenOf(tenant, 3), await hiddenOf(tenant, 4)]).toEqual(['metadata targets', '']);
 });
 
-test('a key cannot erase its own name from what it did', async () => {
+test('a key cannot erase its own name from what it did, nor the retention that it set', async () => {
   const tenant = await service.newTenant();
   const { id, token } = await tenant.newKey('admin');
   await ok(tenant.as(token).put('/retention', {}));
   await erase(tenant.as(token), { subject: id });
   await erase(tenant.as(token), { seqs: [3] });
-  expect((await ok(tenant.get('/entries/3'))).event.actor.id).toBe(id);
+  expect((await ok(tenant.get('/entries/3'))).event).toMatchObject({
+    actor: { id },
+    changes: { retention: { to: { rules: [] } } },
+  });
 });
 
 test('of many entries raises no false alarm in verifications and exports that run meanwhile', async () => {

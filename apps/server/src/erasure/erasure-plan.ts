@@ -24,9 +24,12 @@ const BATCH_ENTRIES = 500;
 const AS_ACTOR: HideablePart[] = ['actor', 'context', 'message', 'changes', 'metadata'];
 const AS_TARGET: HideablePart[] = ['targets', 'message', 'changes', 'metadata'];
 
-/** A key is not a person, and whoever holds one must not be able to take its name off what it did. */
-function isSignedByKey({ action, actor }: AuditEvent): boolean {
-  return action.startsWith(RESERVED_PREFIX) && actor?.type !== 'viewer';
+const ERASED = '[ERASED]';
+
+/** Whoever holds a key must not be able to take its name off what it did, nor hide the periods that they purged by. */
+function isPermanent({ action, actor }: AuditEvent, part: HideablePart): boolean {
+  if (part === 'actor') return action.startsWith(RESERVED_PREFIX) && actor?.type !== 'viewer';
+  return action === `${RESERVED_PREFIX}retention.updated`;
 }
 
 export class ErasurePlan implements RemovalPlan {
@@ -34,6 +37,7 @@ export class ErasurePlan implements RemovalPlan {
   private readonly seqs: number[];
   /** What the entries call the subject, none of which may survive in the reason. */
   private readonly names = new Set<string>();
+  private hasMetSubject = false;
   private readonly partsBySeq = new Map<number, HideablePart[]>();
 
   constructor(
@@ -63,8 +67,7 @@ export class ErasurePlan implements RemovalPlan {
     return entries.filter(({ entry, event }) => {
       const wanted = aliases ? this.partsOfSubject(event, aliases) : (this.request.parts ?? HIDEABLE_PARTS);
       const parts = HIDEABLE_PARTS.filter(
-        (part) =>
-          wanted.includes(part) && entry.texts[part] !== undefined && !(part === 'actor' && isSignedByKey(event)),
+        (part) => wanted.includes(part) && entry.texts[part] !== undefined && !isPermanent(event, part),
       );
       this.partsBySeq.set(entry.seq, parts);
       return parts.length > 0;
@@ -104,6 +107,8 @@ export class ErasurePlan implements RemovalPlan {
 
   /** The reason as the log may hold it: redacted, and without the subject's id, name or address. */
   reason({ governance }: Pick<LogState, 'governance'>): string | undefined {
+    // As when a request is repeated: no entry is left to say which words are their name.
+    if (this.request.subject !== undefined && !this.hasMetSubject) return ERASED;
     const names = [...this.names]
       .sort((a, b) => b.length - a.length)
       .map((name) => name.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'));
@@ -112,10 +117,10 @@ export class ErasurePlan implements RemovalPlan {
       .map((name) => (name.length > 3 ? name : `(?<![\\p{L}\\p{N}])${name}(?![\\p{L}\\p{N}])`))
       .join('|');
     const { reason } = this.request;
-    return governance.redactNote(pattern ? reason.replace(new RegExp(pattern, 'giu'), '[ERASED]') : reason);
+    return governance.redactNote(pattern ? reason.replace(new RegExp(pattern, 'giu'), ERASED) : reason);
   }
 
-  private partsOfSubject({ actor, targets = [] }: AuditEvent, aliases: string[]): readonly HideablePart[] {
+  private partsOfSubject({ action, actor, targets = [] }: AuditEvent, aliases: string[]): readonly HideablePart[] {
     const isSubject = (party: AuditEvent['actor']) => aliases.includes(party?.id ?? '');
     const mentions = [actor, ...targets].filter(isSubject);
     for (const name of mentions.flatMap((party) => [party?.name, party?.email])) {
@@ -129,6 +134,7 @@ export class ErasurePlan implements RemovalPlan {
       }
     }
     if (mentions.length === 0) return [];
+    this.hasMetSubject ||= !action.startsWith(RESERVED_PREFIX);
     return this.request.parts ?? [...(isSubject(actor) ? AS_ACTOR : []), ...(targets.some(isSubject) ? AS_TARGET : [])];
   }
 }
