@@ -17,13 +17,13 @@ test('an erasure shows its dry run, waits for confirmation, and spares what a ho
   const { tenant, page } = await openAsAdmin('holds');
   await press(page, 'Place a hold');
   await field(page, 'Reason').fill('Case 2291');
-  await field(page, 'Target').fill('doc-4');
+  await field(page, 'Target').fill(' doc-4 ');
   await press(page, 'Place hold');
   await page.getByRole('rowheader', { name: 'Case 2291' }).waitFor();
   expect((await ok(tenant.get('/holds'))).holds).toMatchObject([{ filter: { target: 'doc-4' } }]);
 
   await follow(page, 'Erasure');
-  await field(page, "Person's id").fill('user-1');
+  await field(page, "Person's id").fill('user-1 ');
   await field(page, 'Reason').fill('Request DSR-7');
   await press(page, 'Start with a dry run');
   await eventually(() => counts(page)).toEqual(['1 entry', '1 entry']);

@@ -96,6 +96,21 @@ describe('a purge', () => {
     await expectIntact(tenant);
   });
 
+  test('or an erasure with dryRun in the URL is refused, and an append with a query is not', async () => {
+    const tenant = await tenantWith(times(2), { default: NOW });
+    for (const [path, body] of [
+      ['/purges', {}],
+      ['/erasures', { reason: 'r', seqs: [2] }],
+    ]) {
+      expect((await tenant.post(`${path}?dryRun=true`, body)).body).toMatchObject({
+        status: 400,
+        errors: [{ path: 'dryRun' }],
+      });
+    }
+    await ok(tenant.post('/entries?source=cron', fullEvent(9)));
+    expect((await tenant.search()).map(({ hidden }) => hidden)).toEqual([undefined, undefined, undefined]);
+  });
+
   test('can try out a policy without saving it', async () => {
     const tenant = await tenantWith(times(3));
     expect(await purge(tenant, { dryRun: true, policy: { default: NOW } })).toEqual({ purged: 3, held: 0 });
@@ -174,6 +189,30 @@ describe('a hold', () => {
       'operator',
       'operator',
     ]);
+  });
+
+  test('on an id that a pattern hashed in part outlives that rule, and so do search and erasure', async () => {
+    const tenant = await service.newTenant();
+    const actor = 'user:dave@example.com';
+    const patterns = ['[a-z]+@[a-z.]+', '@[a-z.]+', '[a-z]+@[a-z.]+'];
+    for (const pattern of patterns) {
+      await ok(tenant.put('/redaction', { rules: [{ pattern, action: 'hash' }] }));
+      await tenant.append([{ action: 'a', actor }]);
+    }
+    const hold = await ok(tenant.post('/holds', { reason: 'Claim', filter: { actor } }));
+    await ok(tenant.put('/redaction', { rules: [] }));
+    await ok(tenant.put('/retention', { rules: [{ action: 'a', keep: NOW }] }));
+    expect(await purge(tenant)).toEqual({ purged: 0, held: 3 });
+    expect(await tenant.search({ actor })).toHaveLength(3);
+    await ok(tenant.delete(`/holds/${hold.id}`));
+    expect(await ok(tenant.post('/erasures', { reason: 'r', subject: actor }))).toEqual({ erased: 3, held: 0 });
+    await expectIntact(tenant);
+  });
+
+  test('whose action has a wildcard that would match nothing is refused', async () => {
+    const tenant = await service.newTenant();
+    const { body } = await tenant.post('/holds', { reason: 'Claim', filter: { action: '*.view' } });
+    expect(body).toMatchObject({ status: 400, errors: [{ path: 'filter.action' }] });
   });
 
   test('is not overtaken by a purge that had already chosen its entries', async () => {

@@ -158,7 +158,7 @@ export class LogVerifier {
   private checkRoot({ size, root, head, name, own }: ExpectedRoot): void {
     if (!this.tree || (own && this.ownRootFailed)) return;
     if (size < this.position) {
-      const message = `${name} ends at entry ${size}, inside a stretch that is left out. Export again with pin=${size}.`;
+      const message = `${name} ends at entry ${size}, inside a stretch that is left out. Export again with that checkpoint: --checkpoint for the command, or pin=${size} for the API.`;
       this.findings.add({ kind: 'checkpoint_inside_span', message });
     } else if (this.tree.root() !== root || (this.lastHash ?? head) !== head) {
       if (own) this.ownRootFailed = true;

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { FilterName, FilterValues } from '../api/types.js';
-import { filterIn } from '../api/vocabulary.js';
+import { typedFilter } from '../api/vocabulary.js';
 import { useFields } from '../state/use-fields.js';
 import { Button } from '../ui/button.js';
 import { Form } from '../ui/fields.js';
@@ -21,7 +21,7 @@ export function FilterForm({ filter, onSearch }: { filter: FilterValues; onSearc
     onSearch({});
   };
   return (
-    <Form class="card filters" onSubmit={() => onSearch(filterIn(values))}>
+    <Form class="card filters" onSubmit={() => onSearch(typedFilter(values))}>
       <div class="fields">
         <FilterFields names={isExpanded || usesFurther ? [...USUAL, ...FURTHER] : USUAL} fields={fields} />
       </div>

@@ -71,7 +71,7 @@ export function ErasureScreen() {
     setDone(undefined);
     const erasure = {
       reason: text('reason'),
-      ...(isPerson ? { subject: text('subject') } : { seqs: parseEntryNumbers(text('seqs')) }),
+      ...(isPerson ? { subject: text('subject').trim() } : { seqs: parseEntryNumbers(text('seqs')) }),
       ...(parts.length > 0 && { parts }),
     };
     setDryRun({ erasure, counts: await log.erase(erasure, true) });

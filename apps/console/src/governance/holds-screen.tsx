@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { FilterName, Hold } from '../api/types.js';
-import { filterIn } from '../api/vocabulary.js';
+import { typedFilter } from '../api/vocabulary.js';
 import { useFields } from '../state/use-fields.js';
 import { useLoad } from '../state/use-load.js';
 import { useWorkspace } from '../state/workspace.js';
@@ -17,12 +17,13 @@ function PlaceHold({ onPlaced, onClose }: { onPlaced: () => void; onClose: () =>
   const { log } = useWorkspace();
   const [reason, setReason] = useState('');
   const filter = useFields<FilterName>({});
-  const place = () => log.placeHold(reason, filterIn(filter.values)).then(onPlaced);
+  const place = () => log.placeHold(reason, typedFilter(filter.values)).then(onPlaced);
   return (
     <FormDialog title="Place a legal hold" submit="Place hold" onSubmit={place} onClose={onClose}>
       <TextField label="Reason" required placeholder="The case or matter" value={reason} onChange={setReason} />
       <p class="muted">
         It covers entries that match all you fill in below, also future ones. Fill in nothing to hold the whole log.
+        Anyone who can read this log, by a viewer link too, can read the hold's record.
       </p>
       <div class="columns">
         <FilterFields names={['actor', 'target', 'from', 'to', 'action']} fields={filter} />

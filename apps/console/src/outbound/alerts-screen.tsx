@@ -1,6 +1,6 @@
 import type { Alert } from '../api/outbound-api.js';
 import type { FilterName } from '../api/types.js';
-import { filterIn } from '../api/vocabulary.js';
+import { typedFilter } from '../api/vocabulary.js';
 import { useFields } from '../state/use-fields.js';
 import { describePeriod, parsePeriod } from '../text/periods.js';
 import { Choices, NumberField, SelectField, TextField } from '../ui/fields.js';
@@ -35,7 +35,7 @@ function AlertEditor(props: EditorProps<Alert>) {
   });
   const isThreshold = text('type') === 'threshold';
   const limits = () => ({
-    filter: filterIn(filter.values),
+    filter: typedFilter(filter.values),
     moreThan: Number(text('moreThan')),
     within: parsePeriod(text('within')),
     by: text('by') || undefined,

@@ -1,6 +1,6 @@
 import type { Stream } from '../api/outbound-api.js';
 import type { FilterName } from '../api/types.js';
-import { filterIn } from '../api/vocabulary.js';
+import { typedFilter } from '../api/vocabulary.js';
 import { useFields } from '../state/use-fields.js';
 import { NumberField } from '../ui/fields.js';
 import { FilterSummary } from '../ui/values.js';
@@ -13,7 +13,7 @@ function StreamEditor(props: EditorProps<Stream>) {
   const filter = useFields<FilterName>(item?.filter ?? {});
   const { text, bind } = useFields({ after: '', batchSize: String(item?.batchSize ?? 100) });
   const members = () => ({
-    filter: filterIn(filter.values),
+    filter: typedFilter(filter.values),
     batchSize: Number(text('batchSize')),
     ...(text('after') !== '' && { after: Number(text('after')) }),
   });

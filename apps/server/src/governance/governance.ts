@@ -6,6 +6,8 @@ import type { Tenant } from '../tenants/tenant.js';
 import type { GovernanceRow } from './governance.repository.js';
 import { type Hold, KEEP_EVERYTHING, type RetentionPolicy } from './policies.js';
 
+export const EARLIER_REDACTIONS = 'earlier-redactions';
+
 const PSEUDONYM_PREFIX = 'hmac:';
 const DEFAULT_REDACTOR = new Redactor(DEFAULT_POLICY);
 
@@ -13,10 +15,16 @@ export function digestOf(rows: readonly GovernanceRow[]): string {
   return sha256(canonicalize(rows));
 }
 
+function redactedIds(redactor: Redactor, id: string): string[] {
+  const event = redactor.redactEvent<{ actor?: Party; targets?: Party[] }>({ actor: { id }, targets: [{ id }] });
+  return [event.actor?.id ?? '', event.targets?.[0]?.id ?? ''];
+}
+
 /** A tenant's policies and holds as they are stored. They are to be believed only if a head vouches for `digest`. */
 export class Governance {
   readonly digest: string;
   private compiled: Redactor | undefined;
+  private compiledEarlier: Redactor[] | undefined;
   private decrypted: Hold[] | undefined;
 
   constructor(
@@ -29,6 +37,11 @@ export class Governance {
 
   get redaction(): Policy {
     return (this.policy('redaction') as Policy | undefined) ?? DEFAULT_POLICY;
+  }
+
+  /** The replaced policies that hashed by pattern, without which the ids that they stored could not be found. */
+  get earlierRedactions(): Policy[] {
+    return (this.policy(EARLIER_REDACTIONS) as Policy[] | undefined) ?? [];
   }
 
   get retention(): RetentionPolicy {
@@ -69,13 +82,15 @@ export class Governance {
 
   /** Every spelling under which the log may hold an id: in clear, hashed whole, or with a part hashed by a pattern. */
   aliases(id: string): string[] {
-    const hashed = this.redactedIds(id).filter((alias) => alias.includes(PSEUDONYM_PREFIX));
+    const hashed = [this.redactor, ...this.earlierRedactors]
+      .flatMap((redactor) => redactedIds(redactor, id))
+      .filter((alias) => alias.includes(PSEUDONYM_PREFIX));
     return [...new Set([id, this.pseudonym(id), ...hashed])];
   }
 
   /** How the service's own records may name a person or thing: by pseudonym if the policy keeps such ids out. */
   nameOf(id: string): string {
-    return this.redactedIds(id).every((redacted) => redacted === id) ? id : this.pseudonym(id);
+    return redactedIds(this.redactor, id).every((redacted) => redacted === id) ? id : this.pseudonym(id);
   }
 
   /** Redacts something that a user wrote for one of the service's own records. */
@@ -83,9 +98,13 @@ export class Governance {
     return this.redactor.redactEvent<{ message?: string }>({ message: text }).message;
   }
 
-  private redactedIds(id: string): string[] {
-    const event = this.redactor.redactEvent<{ actor?: Party; targets?: Party[] }>({ actor: { id }, targets: [{ id }] });
-    return [event.actor?.id ?? '', event.targets?.[0]?.id ?? ''];
+  private get earlierRedactors(): Redactor[] {
+    try {
+      return (this.compiledEarlier ??= this.earlierRedactions.map((policy) => this.compile(policy)));
+    } catch {
+      // Written behind the service's back. Such a log can still be searched, and nothing is removed from it.
+      return [];
+    }
   }
 
   private compileStored(adjust: (policy: Policy) => Policy): Redactor {

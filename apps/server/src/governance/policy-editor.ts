@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#database';
+import { Database, type Queries } from '#database';
 import type { Json } from '#events';
 import { canonicalize } from '#ledger';
 import type { Caller } from '../access/caller.js';
@@ -7,8 +7,18 @@ import { LogEditor } from '../log/log-editor.js';
 import { LogStates, requireSound } from '../log/log-states.js';
 import { serviceRecord } from '../log/service-record.js';
 import type { Tenant } from '../tenants/tenant.js';
-import type { Governance } from './governance.js';
+import { EARLIER_REDACTIONS, type Governance } from './governance.js';
 import { upsertPolicy } from './governance.repository.js';
+
+async function retireRedaction(
+  tx: Queries,
+  tenant: Tenant,
+  { redaction, earlierRedactions }: Governance,
+): Promise<void> {
+  if (!redaction.rules.some(({ pattern, action }) => pattern !== undefined && action === 'hash')) return;
+  if (earlierRedactions.some((earlier) => canonicalize(earlier) === canonicalize(redaction))) return;
+  await upsertPolicy(tx, tenant.id, EARLIER_REDACTIONS, canonicalize([...earlierRedactions, redaction]));
+}
 
 @Injectable()
 export class PolicyEditor {
@@ -32,6 +42,7 @@ export class PolicyEditor {
   ): Promise<void> {
     return this.editor.edit(tenant, (log) =>
       log.changeGovernance(async ({ governance }) => {
+        if (kind === 'redaction') await retireRedaction(log.tx, tenant, governance);
         await upsertPolicy(log.tx, tenant.id, kind, canonicalize(policy));
         const change = { from: governance[kind], to: policy } as unknown as Json;
         log.record(serviceRecord(`${kind}.updated`, caller, { changes: { [kind]: change } }));

@@ -3,13 +3,14 @@ import { z } from 'zod';
 import { epochNanoseconds } from '#events';
 import type { Caller } from '../access/caller.js';
 import { CurrentCaller, CurrentTenant, Route, TENANT_PATH } from '../http/route.js';
-import { reasonSchema } from '../http/schemas.js';
+import { actionPatternSchema, reasonSchema } from '../http/schemas.js';
 import { filterSchema } from '../search/filter.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { HoldsService } from './holds.service.js';
 
 const holdFilterSchema = filterSchema
-  .pick({ actor: true, target: true, action: true, from: true, to: true })
+  .pick({ actor: true, target: true, from: true, to: true })
+  .extend({ action: actionPatternSchema.optional() })
   .refine(({ from, to }) => !from || !to || epochNanoseconds(from) < epochNanoseconds(to), {
     path: ['to'],
     error: 'must be later than from, or the hold covers nothing',

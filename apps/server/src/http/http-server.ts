@@ -11,6 +11,7 @@ import type { ServiceLogger } from '../core/service-logger.js';
 import { BodyReader } from './body-reader.js';
 import { serveApiDocs } from './openapi.js';
 import { sendProblem } from './problem.filter.js';
+import { refuseStrayQueries } from './stray-query.js';
 
 /** Longer than the idle timeouts of common load balancers, so that they close first. */
 const KEEP_ALIVE_MS = 75_000;
@@ -70,6 +71,7 @@ export async function createHttpServer(resources: Resources): Promise<NestFastif
   logRequests(fastify, resources.logger);
   app.get(AccessGuard).install(fastify);
   app.get(BodyReader).install(fastify);
+  refuseStrayQueries(fastify);
   serveApiDocs(app, fastify);
   await serveConsole(fastify);
   return app.init();

@@ -54,6 +54,11 @@ export const idSchema = z
       .max(8 * LIMITS.idCharacters, 'is too long'),
   );
 
+export const actionPatternSchema = z
+  .string()
+  .max(512)
+  .regex(/^(?:[^*]+\*?|\*)$/, 'must be an action, or a prefix that ends in *');
+
 export const reasonSchema = z
   .string('is required, as a string')
   .trim()

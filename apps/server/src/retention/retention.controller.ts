@@ -7,17 +7,13 @@ import { invalidInput } from '../core/errors.js';
 import type { RetentionPolicy } from '../governance/policies.js';
 import { PolicyEditor } from '../governance/policy-editor.js';
 import { CurrentCaller, CurrentTenant, Route, TENANT_PATH } from '../http/route.js';
+import { actionPatternSchema } from '../http/schemas.js';
 import { sendWithProgress } from '../http/streaming.js';
 import { severitySchema } from '../search/filter.js';
 import { before, durationSchema } from '../settings/duration.js';
 import { Settings } from '../settings/index.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { PurgeService } from './purge.service.js';
-
-const actionSchema = z
-  .string()
-  .max(512)
-  .regex(/^(?:[^*]+\*?|\*)$/, 'must be an action, or a prefix that ends in *');
 
 const policySchema = z.strictObject({
   default: durationSchema
@@ -27,7 +23,11 @@ const policySchema = z.strictObject({
   rules: z
     .array(
       z
-        .strictObject({ action: actionSchema.optional(), severity: severitySchema.optional(), keep: durationSchema })
+        .strictObject({
+          action: actionPatternSchema.optional(),
+          severity: severitySchema.optional(),
+          keep: durationSchema,
+        })
         .refine(
           ({ action, severity }) => action !== undefined || severity !== undefined,
           'must name an action or a severity',

@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 const ISO_DURATION =
   /^P(?=\d|T\d)(?:\d+Y)?(?:\d+M)?(?:\d+W)?(?:\d+D)?(?:T(?=\d)(?:\d+H)?(?:\d+M)?(?:\d+(?:\.\d{1,3})?S)?)?$/;
-const NOT_A_DURATION = 'must be an ISO 8601 duration such as P90D, P7Y or PT12H';
+const NOT_A_DURATION = 'must be an ISO 8601 duration such as PT5M, P90D or P7Y';
 
 export const durationSchema = z
   .string(NOT_A_DURATION)
