@@ -1,10 +1,9 @@
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { applicationFolder, docExamples, eventsOf } from '../support/client.js';
+import { freePort } from '../support/free-port.js';
 import { OPERATOR_TOKEN } from '../support/installation.js';
 import { start } from '../support/processes.js';
 import { useService } from '../support/service.js';
@@ -35,14 +34,6 @@ const RECORDS = {
 
 let acme;
 beforeAll(async () => ([acme] = await Promise.all(['acme', 'globex'].map((name) => service.newTenant(name)))));
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 const asShown = (output, pid) =>
   output

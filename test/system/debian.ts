@@ -1,9 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import { chownSync, existsSync, readdirSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
+import { freePort } from '../support/free-port.js';
 import { testFolder } from '../support/installation.js';
 import { query } from '../support/postgres.js';
 import { start } from '../support/processes.js';
@@ -15,14 +14,6 @@ export function ordinaryFolder() {
   const folder = testFolder();
   if (ORDINARY_USER.uid) chownSync(folder, ORDINARY_USER.uid, ORDINARY_USER.gid);
   return folder;
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** A program of the oldest Postgres that Debian's packages have installed. */

@@ -2,12 +2,13 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fullEvent, times } from '../support/events.js';
+import { freePort } from '../support/free-port.js';
 import { newTenant, ok } from '../support/http.js';
 import { QUIET, testFolder } from '../support/installation.js';
 import { startLoad } from '../support/load.js';
 import { query } from '../support/postgres.js';
 import { spawnService, start } from '../support/processes.js';
-import { freePort, ORDINARY_USER, startDebianPostgres, whenAnswering } from './debian.js';
+import { ORDINARY_USER, startDebianPostgres, whenAnswering } from './debian.js';
 
 async function startPgBouncer(postgres) {
   const cwd = testFolder();
