@@ -7,13 +7,18 @@ export async function holdLocks(installation, statement) {
   client.on('error', () => undefined);
   await client.connect();
   onTestFinished(() => client.end());
+  const [{ holder }] = (await client.query('select pg_backend_pid() as holder')).rows;
   await client.query(`begin; ${statement}`);
-  const countWaiting = async () =>
-    (
-      await installation.sql(
-        "select from pg_stat_activity where wait_event_type = 'Lock' and datname = current_database()",
-      )
-    ).length;
+  // Only those held up by these locks, or queued behind one that is. The service's own transactions wait for each other too.
+  const HELD_UP = `
+    with recursive held_up(pid) as (
+      select $1::integer
+      union select waiter.pid from pg_stat_activity waiter, held_up
+      where waiter.datname = current_database() and waiter.wait_event_type = 'Lock'
+        and held_up.pid = any (pg_blocking_pids(waiter.pid))
+    )
+    select from held_up where pid <> $1`;
+  const countWaiting = async () => (await installation.sql(HELD_UP, [holder])).length;
   return {
     waiters: (count = 1) =>
       vi.waitUntil(async () => (await countWaiting()) >= count, { timeout: 40_000, interval: 10 }),
