@@ -29,12 +29,12 @@ export const FILTER_LABELS: Record<FilterName, string> = {
 
 export const FILTER_NAMES = Object.keys(FILTER_LABELS) as FilterName[];
 
-/** The members that are filters and have a value, in a fixed order. */
 /** A form's filter. A space pasted around an id would match nothing, and would not show. */
 export function typedFilter(values: Record<string, string | undefined>): FilterValues {
   return filterIn(Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value?.trim()])));
 }
 
+/** The members that are filters and have a value, in a fixed order. */
 export function filterIn(values: Record<string, string | undefined>): FilterValues {
   return Object.fromEntries(FILTER_NAMES.filter((name) => values[name]).map((name) => [name, values[name]]));
 }
