@@ -62,7 +62,11 @@ export interface AuditEvent extends SentEvent {
 }
 
 export function withDefaults<T extends SentEvent>(event: T, receivedAt: string): T & AuditEvent {
-  return { ...event, occurredAt: event.occurredAt ?? receivedAt, severity: event.severity ?? 'info' };
+  // A spread that overrides a member takes V8's slow path at every call.
+  const complete = { ...event };
+  complete.occurredAt ??= receivedAt;
+  complete.severity ??= 'info';
+  return complete as T & AuditEvent;
 }
 
 /** The id of an actor or target, or a member of `context`, as the text that a filter compares. */

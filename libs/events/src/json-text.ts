@@ -42,8 +42,19 @@ function fitsDouble(literal: string): boolean {
   return whole === undefined || BigInt(whole) <= 2n ** 53n;
 }
 
+/** Matches wherever a number may be long or have an exponent, and now and then inside a string. */
+const MAY_BE_INEXACT = /(?:^|[:,[])\s*-?\d(?:[\d.]{13}|[\d.]*e)/i;
+
+function hasMoreBrackets(text: string, most: number): boolean {
+  let count = 0;
+  for (const bracket of ['{', '['])
+    for (let at = text.indexOf(bracket); at !== -1 && count <= most; at = text.indexOf(bracket, at + 1)) count++;
+  return count > most;
+}
+
 /** Refuses a document that is too deep, and returns it with quotes around each number that a double cannot hold. */
 function quoteInexactNumbers(text: string, maxDepth: number): string {
+  if (!MAY_BE_INEXACT.test(text) && !hasMoreBrackets(text, maxDepth)) return text;
   let quoted = '';
   let copied = 0;
   let depth = 0;

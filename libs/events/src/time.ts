@@ -1,6 +1,9 @@
 const DATE_TIME =
   /^(\d{4})-(\d\d)-(\d\d)[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:(Z|UTC|GMT)?(?:([-+\u2212])(\d\d?)(?::?(\d\d))?)?)$/i;
 
+/** How most times are sent, and what `normaliseTime` would make of them. The ends of months take the long way. */
+const NORMAL = /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,9})?Z$/;
+
 // A digit string is read as an epoch time only at lengths that no compact date (20260901, 20260901100000) has.
 const EPOCH_TEXT = /^(?:\d{9,10}|\d{13})(?:\.\d+)?$/;
 
@@ -38,6 +41,7 @@ function daysInMonth(year: number, month: number): number {
 /** A time in UTC, with the fraction digits that were given, up to nine. Throws `TimeError`. */
 export function normaliseTime(value: string | number): string {
   if (typeof value === 'number') return fromEpoch(String(value));
+  if (NORMAL.test(value)) return value;
   const text = value.trim();
   const match = DATE_TIME.exec(text);
   if (!match && EPOCH_TEXT.test(text)) return fromEpoch(text);
@@ -63,7 +67,11 @@ export function normaliseTime(value: string | number): string {
 
 /** Nanoseconds since 1970 of a time from `normaliseTime`. A leap second counts as the second after it. */
 export function epochNanoseconds(time: string): bigint {
-  const digits = (from: number, length: number) => Number(time.slice(from, from + length));
+  const digits = (from: number, length: number) => {
+    let number = 0;
+    for (let at = from; at < from + length; at++) number = 10 * number + time.charCodeAt(at) - 0x30;
+    return number;
+  };
   // `Date.UTC` reads the years 0 to 99 as 1900 to 1999, and the calendar repeats every 400 years.
   const shifted = Date.UTC(
     digits(0, 4) + 400,

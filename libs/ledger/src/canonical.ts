@@ -42,12 +42,26 @@ function sortNames(names: string[]): string[] {
   return names;
 }
 
+const MAX_REMEMBERED = { names: 1000, length: 40 };
+const labels = new Map<string, string>();
+
+/** What stands before a member's value. Few names differ, so each is written once. */
+function labelOf(name: string): string {
+  let label = labels.get(name);
+  if (label === undefined) {
+    label = ['"', escapeText(name), '":'].join('');
+    if (labels.size >= MAX_REMEMBERED.names) labels.clear();
+    if (name.length <= MAX_REMEMBERED.length) labels.set(name, label);
+  }
+  return label;
+}
+
 /** The canonical JSON of an object that has just these members. It reorders `names`. */
 export function canonicalMembers(object: JsonObject, names: string[]): string {
   let members = '';
   for (const name of sortNames(names)) {
     const member = object[name];
-    if (member !== undefined) members += `${members ? ',"' : '"'}${escapeText(name)}":${canonicalize(member)}`;
+    if (member !== undefined) members += (members ? ',' : '{') + labelOf(name) + canonicalize(member);
   }
-  return `{${members}}`;
+  return members ? `${members}}` : '{}';
 }

@@ -41,15 +41,21 @@ export function hiddenParts(entry: Pick<Entry, 'hidden'>): HideablePart[] {
   return hidden ? HIDEABLE_PARTS.filter((part) => hidden[part] !== undefined) : [];
 }
 
+/**
+ * Canonical JSON has nothing to trim. But V8 holds a text that was built in pieces as a tree, which each use would walk
+ * again, until something such as this needs it whole.
+ */
+const inOnePiece = (json: string) => json.trimEnd();
+
 export function cutIntoParts(event: object): ByPart {
   const texts: ByPart = {};
   const coreNames: string[] = [];
   for (const name of Object.keys(event)) {
     const value = (event as JsonObject)[name];
     if (!isHideablePart(name)) coreNames.push(name);
-    else if (value !== undefined) texts[name] = canonicalize(value);
+    else if (value !== undefined) texts[name] = inOnePiece(canonicalize(value));
   }
-  texts.core = canonicalMembers(event as JsonObject, coreNames);
+  texts.core = inOnePiece(canonicalMembers(event as JsonObject, coreNames));
   return texts;
 }
 

@@ -31,6 +31,8 @@ async function serve({ host, port }: { host?: string; port?: number }): Promise<
   const askedToStop = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   // Left alone, V8 lets the heap grow to four times what is live, so a long read would seem to need memory that it does not.
   setFlagsFromString('--heap-growing-percent=100');
+  // It also guesses which objects will last. After one wrong guess, each commit's text is kept until a full collection.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const { Settings, startService } = await import('#server');
   const settings = new Settings({
     ...process.env,

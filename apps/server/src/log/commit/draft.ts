@@ -92,15 +92,8 @@ export function draftEvent(
   const texts = cutIntoParts(event);
   if (sent.id === undefined) return finishDraft(event, texts, null);
 
-  let asSent = JSON.stringify([
-    sent.action,
-    sent.id,
-    sent.occurredAt,
-    sent.outcome,
-    sent.severity,
-    sent.service,
-    sent.tags,
-  ]);
+  const { action, id, occurredAt, outcome, severity, service, tags } = sent;
+  let asSent = canonicalize([action, id, occurredAt, outcome, severity, service, tags].map((each) => each ?? null));
   for (const part of HIDEABLE_PARTS) {
     const value = sent[part];
     asSent += `\n${(value === event[part] ? texts[part] : canonicalize(value)) ?? ''}`;

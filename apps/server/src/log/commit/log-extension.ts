@@ -31,7 +31,8 @@ export class LogExtension {
   ) {
     const { head, lost } = base;
     this.tree = new Frontier(head.size, head.frontier);
-    this.head = { ...head, frontier: this.tree.hashes };
+    this.head = { ...head };
+    this.head.frontier = this.tree.hashes;
     if (!lost) return;
     const metadata = { knownSize: lost.size, knownHash: lost.hash, foundSize: head.size };
     const record = this.record({ action: ROLLED_BACK, actor: toActor(SYSTEM), severity: 'error', metadata });

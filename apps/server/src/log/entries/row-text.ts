@@ -13,7 +13,6 @@ import { isoTime } from '../../platform/pure.js';
 
 export const FIELD_END = '\x1f';
 export const NULL = '\x1e';
-const LINE_FEED = 0x0a;
 const MAX_JOINED_ROWS = 100;
 
 /** No field may hold a control character other than tab. Canonical JSON and search keys never do. */
@@ -25,18 +24,15 @@ export function rowText(fields: readonly (string | number | null | undefined)[])
 /** Rows as one text parameter. Many go as bytes: Postgres idles meanwhile, and one long string is slow to make. */
 export function rowLines(rows: readonly string[]): string | Buffer {
   if (rows.length <= MAX_JOINED_ROWS) return rows.join('\n');
-  const bytes = Buffer.allocUnsafe(rows.reduce((size, row) => size + Buffer.byteLength(row) + 1, 0));
-  let end = 0;
-  for (const row of rows) {
-    end += bytes.write(row, end);
-    bytes[end++] = LINE_FEED;
-  }
-  return bytes.subarray(0, end - 1);
+  const runs: Buffer[] = [];
+  for (let next = 0; next < rows.length; next += MAX_JOINED_ROWS)
+    runs.push(Buffer.from(`${next > 0 ? '\n' : ''}${rows.slice(next, next + MAX_JOINED_ROWS).join('\n')}`));
+  return Buffer.concat(runs);
 }
 
 function fieldWriter<Columns extends Record<string, ColumnKind>>(columns: Columns): (row: RowOf<Columns>) => string {
-  const names = Object.keys(columns) as (keyof Columns)[];
-  return (row) => rowText(names.map((name) => (columns[name] === 'time' ? isoTime(row[name] as number) : row[name])));
+  const fields = Object.entries(columns).map(([name, kind]) => ({ name, isTime: kind === 'time' }));
+  return (row) => rowText(fields.map(({ name, isTime }) => (isTime ? isoTime(row[name] as number) : row[name])));
 }
 
 export const contentText = fieldWriter(CONTENT_COLUMNS);
@@ -44,7 +40,7 @@ const placeText = fieldWriter(PLACE_COLUMNS);
 
 /** An entry as `append_entries` takes it. `content` is from `contentText`. */
 export function entryText(place: RowOf<typeof PLACE_COLUMNS>, content: string): string {
-  return rowText([placeText(place), content]);
+  return placeText(place) + FIELD_END + content;
 }
 
 const READ = Object.entries(ENTRY_COLUMNS).map(([name, kind]) => ({
