@@ -11,7 +11,7 @@ import { startOwnService } from '../support/receiver.js';
 import { useService } from '../support/service.js';
 import { holdAtTrigger } from '../support/triggers.js';
 
-const service = useService({ TALLYSTICK_STALL_SECONDS: '300' });
+const service = useService({ TALLYSTICK_STALL_SECONDS: '300', TALLYSTICK_DELIVERY_HOSTS: '127.0.0.1' });
 
 const twoTenants = () => Promise.all([service.newTenant(), service.newTenant()]);
 const withTargets = (count) => ({ action: 'shared', targets: times(count, (n) => n) });
@@ -61,6 +61,14 @@ describe("a tenant's redaction", () => {
     await ok(tenant.put('/redaction', { defaults: false, rules: [{ pattern: 'a*b|a', action: 'hash' }] }));
     for (const name of ['actor', 'tag', 'context.ip', 'q'])
       await ok(tenant.get('/entries', { [name]: 'a'.repeat(200) }));
+    const [id, reason] = ['a'.repeat(200), event.message.slice(0, 400)];
+    await tenant.as((await ok(tenant.post('/viewer-tokens', { subject: id }))).token).search();
+    const hold = await ok(tenant.post('/holds', { reason, filter: { actor: id } }));
+    await ok(tenant.post('/erasures', { subject: id, reason }));
+    await ok(tenant.post('/erasures', { seqs: [1], reason, dryRun: true }));
+    await ok(tenant.delete(`/holds/${hold.id}`));
+    const destination = { type: 'webhook', url: `${service.url}/nowhere` };
+    await ok(tenant.post('/streams', { name: 'aaa', destination, filter: { tag: 'aaa' } }));
     expect(compiledHere).toBe(0);
     expect((await tenant.search()).map((entry) => entry.event.message)).toEqual(['[REDACTED]', '[REDACTED]']);
   });

@@ -138,7 +138,7 @@ export class ScopedPool {
 
   /** Fails all that waits for a worker. */
   abandon(worker: string, error: ConnectionError): void {
-    for (const { name, pool } of this.lanes) if (name.split(' ')[0] === worker) pool.abandonAll(error);
+    for (const { name, pool } of this.lanes) if (this.placements.isLaneOf(worker, name)) pool.abandonAll(error);
   }
 
   async close(): Promise<void> {

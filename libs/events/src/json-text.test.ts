@@ -21,6 +21,9 @@ test.each([
   ['"\\ud83d\\ude00 \\ud83d \\ude00 \\\\ud83d"', '😀 \ufffd \ufffd \\ud83d'],
 ])('%s is read as %s', (text, value) => {
   expect(parseJson(`[true,${text}]`)).toEqual([true, value]);
+  expect(parseJson(` ${text}`)).toEqual(value);
+  expect(parseJson(`[\n${text}]`)).toEqual([value]);
+  expect(parseJson(`{"a":\t${text}}`)).toEqual({ a: value });
 });
 
 test.each(['{12345678901234567890:1}', '[012345678901234567890]', '[1e999e]', '"open', '', '{"a":1} x'])(
@@ -29,6 +32,16 @@ test.each(['{12345678901234567890:1}', '[012345678901234567890]', '[1e999e]', '"
     expect(() => parseJson(text)).toThrow(/^is not valid JSON: expected [\w ,}\]\\]+ at line 1, column \d+$/);
   },
 );
+
+test.each([
+  ['[', ']'],
+  ['{"a":', '}'],
+  ['[{"a":', '}]'],
+])('%s is taken as deep as the limit, and no deeper', (open, close) => {
+  const nested = open.repeat(4 / close.length) + '"[["' + close.repeat(4 / close.length);
+  expect(parseJson(nested, 4)).toEqual(JSON.parse(nested));
+  expect(() => parseJson(nested.replace('"[["', '[]'), 4)).toThrow('nested more than 4 levels');
+});
 
 const safe = fc
   .jsonValue({ stringUnit: 'binary', maxDepth: 4 })

@@ -46,3 +46,30 @@ test('any instant at any offset is the same instant afterwards', () => {
     }),
   );
 });
+
+test('a time that needs no change is read as it is with a space before it', () => {
+  const upTo = (max) => fc.nat(max).map((number) => String(number).padStart(2, '0'));
+  const outcome = (text) => {
+    try {
+      return normaliseTime(text);
+    } catch (error) {
+      return error.message;
+    }
+  };
+  const fractions = fc.stringMatching(/^(\.\d{0,11})?$/);
+  fc.assert(
+    fc.property(
+      upTo(13),
+      upTo(32),
+      upTo(25),
+      upTo(61),
+      upTo(61),
+      fractions,
+      (month, day, hour, minute, second, fraction) => {
+        const text = `2026-${month}-${day}T${hour}:${minute}:${second}${fraction}Z`;
+        expect(outcome(text)).toBe(outcome(` ${text}`));
+      },
+    ),
+    { numRuns: 2000 },
+  );
+});

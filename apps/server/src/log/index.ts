@@ -8,6 +8,7 @@ export { RollbackWatch } from './commit/rollback-watch.js';
 export { OtherRedaction } from './commit/submission.js';
 export {
   type Order,
+  type OtherTargets,
   type RowText,
   selectExtent,
   selectOtherTargets,

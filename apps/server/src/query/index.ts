@@ -6,6 +6,7 @@ export { findEntries, type Step } from './finding/find-entries.js';
 export { findPerson, isInEvents } from './finding/mentions.js';
 export { actionConditions } from './finding/conditions.repository.js';
 export { QueryModule } from './query.module.js';
+export { aliasesOf, redactForRecord, spellingsOf } from './redacting/by-policy.js';
 export { firstPossiblyDue } from './summaries/first-due.js';
 export { Summaries } from './summaries/summaries.js';
 export { dropSummaries } from './summaries/summaries.repository.js';

@@ -1,2 +1,2 @@
 // What a worker thread may import of this module. None of it loads Nest or the database's driver.
-export { redactSought, respell } from './redacting/tasks.js';
+export { redactWritten, respell } from './redacting/tasks.js';

@@ -7,6 +7,7 @@ export interface KnownShard extends Shard {
 
 /** Few enough for one transaction's scope, which row-level security searches for every row. */
 const BATCH_TENANTS = 200;
+const MOVING = ' moving';
 
 /**
  * Which worker has each tenant, and which workers are down, as last seen. It decides only who waits with whom: Citus
@@ -22,7 +23,11 @@ export class Placements {
   /** Tenants of one lane share connections and commits. A shard that is being moved leaves its worker's lane. */
   laneOf(tenantId: number | undefined): string {
     const shard = this.shardOf(tenantId);
-    return shard ? `${shard.worker}${shard.isMoving ? ' moving' : ''}` : '';
+    return shard ? `${shard.worker}${shard.isMoving ? MOVING : ''}` : '';
+  }
+
+  isLaneOf(worker: string, lane: string): boolean {
+    return lane === worker || lane === worker + MOVING;
   }
 
   /** Why the tenant's worker cannot be used just now, if it cannot. */
@@ -48,6 +53,10 @@ export class Placements {
     for (const lane of this.byLane(tenants)) {
       for (let start = 0; start < lane.length; start += BATCH_TENANTS) yield lane.slice(start, start + BATCH_TENANTS);
     }
+  }
+
+  reachableBatches<Tenant extends { id: number }>(tenants: readonly Tenant[]): Generator<Tenant[]> {
+    return this.inBatches(this.reachable(tenants));
   }
 
   /** Gives a function that finds a tenant's lane's own `Thing`, which is made when it is first needed. */

@@ -52,8 +52,7 @@ export class Checkpointer {
 
   /** A log whose worker is down is found by a later sweep. */
   private async sign(tenants: Tenant[]): Promise<void> {
-    const { placements } = this.database;
-    for (const batch of placements.inBatches(placements.reachable(tenants))) await this.signBatch(batch);
+    for (const batch of this.database.placements.reachableBatches(tenants)) await this.signBatch(batch);
   }
 
   private async signBatch(tenants: Tenant[]): Promise<void> {

@@ -47,7 +47,7 @@ export class PageChecker {
       const leaf = hashAt(page.tiles({ level: 0, index: Math.floor((seq - 1) / TILE_WIDTH) }), (seq - 1) % TILE_WIDTH);
       const text = texts.get(seq);
       const row = text !== undefined && parseEntryText(text);
-      if (row) return this.checkRow(row, leaf, page.otherTargets.get(seq)) && isNeverPurged(row.action) && row;
+      if (row) return this.checkRow(row, leaf, page.otherTargets(seq)) && isNeverPurged(row.action) && row;
       if (leaf !== undefined) this.verifier.addAbsent({ from: seq, to: seq, hash: leaf });
       return undefined;
     });
@@ -79,7 +79,7 @@ export class PageChecker {
   }
 
   /** Returns whether the row's content is what the service recorded. */
-  private checkRow(row: EntryRow, leaf: string | undefined, otherTargets: string[] | undefined): boolean {
+  private checkRow(row: EntryRow, leaf: string | undefined, otherTargets: string[]): boolean {
     const { findings } = this;
     const { seq } = row;
     const entry = cutRow(row);

@@ -2,6 +2,7 @@ import type { SignedCheckpoint } from '#contract';
 import type { Queries } from '#database';
 import { type Range, TILE_WIDTH, type TileId, type TileLookup } from '#ledger';
 import {
+  type OtherTargets,
   type RowText,
   selectCheckpoints,
   selectExtent,
@@ -16,7 +17,7 @@ import type { Summaries } from '../../query/index.js';
 export interface StoredPage {
   range: Range;
   rows: RowText[];
-  otherTargets: Map<number, string[]>;
+  otherTargets: OtherTargets;
   tiles: TileLookup;
   checkpoints: SignedCheckpoint[];
   /** The blocks that end in the range, and whose summaries are false. */

@@ -4,7 +4,7 @@ import { type AuditEvent, idText, impersonatorOf, type Party } from '#events';
 import { canonicalize, hiddenParts, HIDEABLE_PARTS, type HideablePart, hideParts, PARTS, type Range } from '#ledger';
 import { type LogState, sealOf, standingProblems } from '../../log/index.js';
 import { invalidInput, type Keyring, logDamaged, type Tenant } from '../../platform/index.js';
-import { findPerson } from '../../query/index.js';
+import { aliasesOf, findPerson, redactForRecord } from '../../query/index.js';
 import type { ProvenEntry } from '../removal/prove-entries.js';
 import type { Nomination, RemovalPlan, Removed } from '../removal/remover.js';
 import { isErasable, isServiceRecord, peopleTargeted, personActing } from './erasable.js';
@@ -49,9 +49,9 @@ export class ErasurePlan implements RemovalPlan {
     return { seqs, next: last === undefined ? undefined : last + 1 };
   }
 
-  choose({ governance }: LogState, entries: ProvenEntry[]): ProvenEntry[] {
+  async choose({ governance }: LogState, entries: ProvenEntry[]): Promise<ProvenEntry[]> {
     const { subject } = this.request;
-    const aliases = subject === undefined ? undefined : governance.aliases(subject);
+    const aliases = subject === undefined ? undefined : await aliasesOf(governance, subject);
     this.partsBySeq.clear();
     return entries.filter(({ entry, event }) => {
       const wanted = aliases ? this.partsOfSubject(event, aliases) : (this.request.parts ?? HIDEABLE_PARTS);
@@ -68,8 +68,8 @@ export class ErasurePlan implements RemovalPlan {
     return this.request.subject === undefined || !isServiceRecord(event);
   }
 
-  group(state: LogState, entries: ProvenEntry[]): Removed[] {
-    const message = this.recordedReason(state);
+  async group(state: LogState, entries: ProvenEntry[]): Promise<Removed[]> {
+    const message = await this.recordedReason(state);
     const groups = new Map<string, Removed>();
     for (const proven of entries) {
       const parts = this.partsBySeq.get(proven.entry.seq) ?? [];
@@ -95,10 +95,11 @@ export class ErasurePlan implements RemovalPlan {
   }
 
   /** The reason as the log may hold it: redacted, and without what the entries seen so far call the subject. */
-  recordedReason({ governance }: Pick<LogState, 'governance'>): string | undefined {
+  async recordedReason({ governance }: Pick<LogState, 'governance'>): Promise<string | undefined> {
     // As when a request is repeated: no entry is left to say which words are their name.
     if (this.reason && !this.hasMetSubject) return ERASED;
-    return governance.redactNote(this.reason?.scrubbed(this.earlierReasons) ?? this.request.reason);
+    const note = this.reason?.scrubbed(this.earlierReasons) ?? this.request.reason;
+    return (await redactForRecord(governance, { note })).note;
   }
 
   private partsOfSubject(event: AuditEvent, aliases: string[]): readonly HideablePart[] {

@@ -42,12 +42,12 @@ export class ErasureService {
     // What was erased has its warrants. That a request was blocked, or found nothing, is worth proving too.
     if (!dryRun && (held > 0 || erased === 0)) {
       await this.editor.edit(tenant, async (log) => {
-        const message = plan.recordedReason(await log.soundState());
+        const message = await plan.recordedReason(await log.soundState());
         log.record(serviceRecord('erasure.requested', caller, { message, metadata: { erased, held } }));
       });
     }
     const stillNamedBy =
-      subject === undefined ? [] : stillNaming(await this.policies.current(tenant), subject, plan.names);
+      subject === undefined ? [] : await stillNaming(await this.policies.current(tenant), subject, plan.names);
     // Counted last: an archive that is begun from now on finds that its draft is out of date.
     const archives = await this.database.read(tenant, (tx) =>
       countArchivesWith(tx, tenant.id, request.parts ?? HIDEABLE_PARTS, request.seqs),

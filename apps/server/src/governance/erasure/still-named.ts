@@ -1,6 +1,7 @@
 import type { ErasureCounts, Filter } from '#contract';
 import { isPath, termsOf } from '#filter';
 import { Governance } from '../../log/index.js';
+import { aliasesOf } from '../../query/index.js';
 
 /** As much of a stored stream or alert as can name a person. */
 interface Subscription {
@@ -14,12 +15,12 @@ interface Subscription {
  * The settings in force that name a person, which an erasure leaves for whoever made them to change. `names` are the
  * person's names and addresses in lower case, by which a path or a text may find them too.
  */
-export function stillNaming(
+export async function stillNaming(
   governance: Governance,
   subject: string,
   names: ReadonlySet<string>,
-): NonNullable<ErasureCounts['stillNamedBy']> {
-  const aliases = governance.aliases(subject);
+): Promise<NonNullable<ErasureCounts['stillNamedBy']>> {
+  const aliases = await aliasesOf(governance, subject);
   const inText = (text = '') =>
     text
       .toLowerCase()

@@ -11,7 +11,7 @@ import {
   standingProblems,
 } from '../../log/index.js';
 import { type Caller, Clock, ServiceError, type Tenant } from '../../platform/index.js';
-import { isInEvents } from '../../query/index.js';
+import { isInEvents, redactForRecord } from '../../query/index.js';
 import { PolicyEditor } from '../policies/policy-editor.js';
 import { HOLD_PLACED } from '../removal/hold-matcher.js';
 
@@ -19,20 +19,20 @@ import { HOLD_PLACED } from '../removal/hold-matcher.js';
  * The people held are named as targets alone, so that an erasure reaches the record once the hold is released. A
  * confidential hold's record has no pseudonym either, since a search for the person would find that.
  */
-function holdRecord(
+async function holdRecord(
   action: string,
   caller: Caller,
   governance: Governance,
   hold: Pick<Hold, 'id' | 'reason' | 'filter' | 'confidential'>,
-): ServiceRecord {
+): Promise<ServiceRecord> {
   if (hold.confidential) return serviceRecord(action, caller, { metadata: { hold: hold.id, confidential: true } });
   const { actor, target, ...impersonal } = hold.filter ?? {};
-  const targets = Object.entries({ actor, target }).flatMap(([role, id]) =>
-    id === undefined ? [] : [{ id: governance.nameOf(id), heldAs: role }],
-  );
+  const held = Object.entries({ actor, target }).flatMap(([role, id]) => (id === undefined ? [] : [{ role, id }]));
+  const { note, ids } = await redactForRecord(governance, { note: hold.reason, ids: held.map(({ id }) => id) });
+  const targets = held.map(({ role }, index) => ({ id: ids[index], heldAs: role }));
   return serviceRecord(action, caller, {
     targets: targets.length > 0 ? targets : undefined,
-    message: governance.redactNote(hold.reason),
+    message: note,
     metadata: { hold: hold.id, ...impersonal },
   });
 }
@@ -57,7 +57,7 @@ export class HoldsService {
     await this.editor.edit(tenant, async (log) => {
       const { governance } = await log.soundState();
       await log.changeGovernance(governance.holdChange(hold.id, hold));
-      log.record(holdRecord(HOLD_PLACED, caller, governance, hold));
+      log.record(await holdRecord(HOLD_PLACED, caller, governance, hold));
     });
     return hold;
   }
@@ -86,7 +86,7 @@ export class HoldsService {
       const hold = governance.holds.find((each) => each.id === id) ?? (isMissing && { id, reason: 'It was missing.' });
       if (!hold) throw new ServiceError('not_found', 'There is no such hold.');
       await log.changeGovernance(governance.holdChange(id));
-      log.record(holdRecord('hold.released', caller, governance, hold));
+      log.record(await holdRecord('hold.released', caller, governance, hold));
     });
   }
 }

@@ -51,7 +51,7 @@ export async function proveEntries(
     const hash = hashHeader(digestParts(entry), tenant.log, entry);
     const intact =
       hash === row.hash && hash === storedHashes.get(row.seq) && isSealed(keyring, row, entry) && isTidy(row, entry);
-    if (!intact || !isSearchable(row, entry, otherTargets.get(row.seq)))
+    if (!intact || !isSearchable(row, entry, otherTargets(row.seq)))
       throw refusal(`Entry ${row.seq} was changed`, row.seq);
     return { row, entry, event: eventOf(entry, ['actor', 'targets']) };
   });

@@ -38,11 +38,11 @@ export interface RemovalPlan {
   /** Candidates in a range, by the search columns. They are only candidates: anyone may have written those. */
   nominate(tx: Queries, state: LogState, range: [number, number]): Promise<Nomination>;
   /** Which of them to remove, by their proven content. */
-  choose(state: LogState, entries: ProvenEntry[]): ProvenEntry[];
+  choose(state: LogState, entries: ProvenEntry[]): ProvenEntry[] | Promise<ProvenEntry[]>;
   /** Whether an entry is one that the caller asked about, and so belongs in the counts. */
   counts(entry: ProvenEntry): boolean;
   /** One for each record that the batch needs. */
-  group(state: LogState, entries: ProvenEntry[]): Removed[];
+  group(state: LogState, entries: ProvenEntry[]): Removed[] | Promise<Removed[]>;
   /** Returns how many rows it changed. */
   apply(tx: Queries, removed: Removed): Promise<number>;
 }
@@ -126,8 +126,8 @@ export class Remover {
   async decide(tx: Queries, state: LogState, plan: RemovalPlan, range: [number, number]): Promise<Batch> {
     const { seqs, next } = await plan.nominate(tx, state, range);
     const { rows, full } = await selectSeqs(tx, state.tenant.id, seqs);
-    const chosen = plan.choose(state, await proveEntries(tx, this.keyring, state, rows));
-    const isHeld = holdMatcher(state.governance);
+    const chosen = await plan.choose(state, await proveEntries(tx, this.keyring, state, rows));
+    const isHeld = await holdMatcher(state.governance);
     const [free, held] = [chosen.filter((entry) => !isHeld(entry)), chosen.filter(isHeld)];
     return { free, held, next: full ? (rows.at(-1)?.seq ?? 0) + 1 : next };
   }
@@ -166,7 +166,7 @@ export class Remover {
   /** Also returns false if another removal got in first. */
   private async remove(planned: LogState, caller: Caller, plan: RemovalPlan, entries: ProvenEntry[]): Promise<boolean> {
     if (entries.length === 0) return true;
-    const groups = plan.group(planned, entries);
+    const groups = await plan.group(planned, entries);
     const records = await Promise.all(
       groups.map((removed) => this.recordOf(planned.tenant, caller, plan.kind, removed)),
     );

@@ -17,6 +17,8 @@ const MAX_GATHERED = 8;
 const RETRY_MS = 10;
 const MAX_WAIT_MS = 5000;
 
+type LocklessWay = 'commitOnKnownHeads' | 'commitOnFreshHeads';
+
 /**
  * Group commit. Requests wait while a commit is under way, and the next takes them all, across tenants. A tenant that
  * has much to write, is locked, or has rows that Postgres refuses, is set aside to commit alone, so that it delays and
@@ -54,7 +56,8 @@ export class CommitQueue {
     });
     this.gathering = undefined;
     for (let groups = this.take(); groups.length > 0; groups = this.take()) {
-      for (const left of await this.commitUnlessLocked(groups)) void this.aside(left, () => this.commitLocked(left));
+      for (const left of await this.commitUnlessLocked(groups, ['commitOnKnownHeads', 'commitOnFreshHeads']))
+        void this.aside(left, () => this.commitLocked(left));
     }
     this.committing = false;
   }
@@ -85,14 +88,10 @@ export class CommitQueue {
   }
 
   /** Returns the groups that need to commit alone. */
-  private async commitUnlessLocked(groups: Group[]): Promise<Group[]> {
-    const ways = [
-      (left: Group[]) => this.committer.commitOnKnownHeads(left),
-      (left: Group[]) => this.committer.commitOnFreshHeads(left),
-    ];
+  private async commitUnlessLocked(groups: Group[], ways: LocklessWay[]): Promise<Group[]> {
     for (const way of ways) {
       try {
-        if (groups.length > 0) groups = await way(groups);
+        if (groups.length > 0) groups = await this.committer[way](groups);
       } catch (error) {
         if (isLockTimeout(error)) break;
         // After any other error nothing was written, so trying again cannot write anything twice.
@@ -115,17 +114,15 @@ export class CommitQueue {
 
   private async commitLarge(group: Group): Promise<Submission[]> {
     const { tenant } = group;
-    const row: [Group] = [group];
     let turns = LARGE_COMMITS_IN_ROW;
-    const [left] = await this.largeCommits.run(tenant, async () => {
-      try {
-        await this.committer.commitInRow(row, () => (--turns > 0 ? this.takeOneCommit(tenant.id) : undefined));
-      } catch (error) {
-        if (isUnavailable(error)) fail(row.shift() as Group, error);
-      }
-      return this.commitUnlessLocked(row.splice(0, 1));
+    const takeNext = () => (--turns > 0 ? this.takeOneCommit(tenant.id) : undefined);
+    const { locked, later } = await this.largeCommits.run(tenant, async () => {
+      const { left, error } = await this.committer.commitInRow(group, takeNext);
+      if (isUnavailable(error)) fail(left.shift() as Group, error);
+      const [locked] = await this.commitUnlessLocked(left.slice(0, 1), ['commitOnFreshHeads']);
+      return { locked, later: left.slice(1) };
     });
-    return [...(left ? await this.commitLocked(left) : []), ...row.flatMap(({ submissions }) => submissions)];
+    return [...(locked ? await this.commitLocked(locked) : []), ...later.flatMap(({ submissions }) => submissions)];
   }
 
   private takeOneCommit(tenantId: number): Group | undefined {

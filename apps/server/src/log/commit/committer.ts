@@ -71,27 +71,32 @@ export class Committer {
   }
 
   /**
-   * The same for one tenant's commits in a row, each linked while Postgres writes the one before. It adds to `row` what
-   * `takeNext` gives, and removes what is committed. It ends, or rejects, at the first that is not.
+   * The same for one tenant's commits in a row, each linked while Postgres writes the one before. It stops at the first
+   * that is not committed, and never rejects: it returns that group and any that it took after it, with the error.
    */
-  async commitInRow(row: [Group, ...Group[]], takeNext: () => Group | undefined): Promise<void> {
-    let linked = await this.linkOnGuess(row[0], this.locks.guess(row[0].tenant));
-    while (linked) {
-      const next = takeNext();
-      if (next) row.push(next);
-      const base = { ...linked.extension.base, head: linked.extension.head };
-      const [written, ahead] = await Promise.allSettled([
-        this.write([linked.group], [linked], performance.now()),
-        // A turn later, when the statement is on its way.
-        next && nextTurn().then(() => this.linkOnGuess(next, base)),
-      ]);
-      if (written.status === 'rejected') throw written.reason;
-      if (written.value.length > 0) return;
-      row.shift();
-      const known = this.locks.guess(linked.group.tenant);
-      if (ahead.status === 'rejected' || known?.head !== base.head) return;
-      base.version = known.version;
-      linked = ahead.value;
+  async commitInRow(first: Group, takeNext: () => Group | undefined): Promise<{ left: Group[]; error?: unknown }> {
+    const left = [first];
+    try {
+      for (let linked = await this.linkOnGuess(first, this.locks.guess(first.tenant)); linked;) {
+        const next = takeNext();
+        if (next) left.push(next);
+        const base = { ...linked.extension.base, head: linked.extension.head };
+        // A turn later, when the statement is on its way. If it fails, it will again when its own turn comes.
+        const ahead =
+          next &&
+          nextTurn()
+            .then(() => this.linkOnGuess(next, base))
+            .catch(() => undefined);
+        if ((await this.write([linked.group], [linked], performance.now()).finally(() => ahead)).length > 0) break;
+        left.shift();
+        const known = this.locks.guess(first.tenant);
+        if (known?.head !== base.head) break;
+        base.version = known.version;
+        linked = await ahead;
+      }
+      return { left };
+    } catch (error) {
+      return { left, error };
     }
   }
 

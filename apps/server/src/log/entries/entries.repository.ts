@@ -80,15 +80,17 @@ export function selectByAction(tx: Queries, tenantId: number, action: string, [f
   return selectPage(tx, tenantId, sql`action = ${action} and seq between ${from} and ${to}`, 'asc', 200);
 }
 
-/** Each entry's second and later targets, as search knows them. */
+/** Gives an entry's second and later targets, as search knows them. There may be very many, so each list is parsed when asked for. */
+export type OtherTargets = (seq: number) => string[];
+
 export async function selectOtherTargets(
   tx: Queries,
   tenantId: number,
   seqs: Range | { of: number[] },
-): Promise<Map<number, string[]>> {
+): Promise<OtherTargets> {
   const rows = await tx
     .selectFrom('entry_targets')
-    .select(['seq', sql<string[]>`array_agg(target_id)`.as('ids')])
+    .select(['seq', sql<string>`json_agg(target_id)::text`.as('ids')])
     .where('tenant_id', '=', tenantId)
     .where(
       'of' in seqs
@@ -97,7 +99,8 @@ export async function selectOtherTargets(
     )
     .groupBy('seq')
     .execute();
-  return new Map(rows.map(({ seq, ids }) => [seq, ids]));
+  const lists = new Map(rows.map(({ seq, ids }) => [seq, ids]));
+  return (seq) => (lists.has(seq) ? (JSON.parse(lists.get(seq) as string) as string[]) : []);
 }
 
 /** The lowest and highest number of the entries stored in a range. */

@@ -34,7 +34,7 @@ export function isTidy(row: EntryRow, entry: CutEntry): boolean {
 }
 
 /** Whether search sees the entry as its content says. Call it only for an entry that is sealed and has its hash. */
-export function isSearchable(row: EntryRow, entry: CutEntry, otherTargets: readonly string[] = []): boolean {
+export function isSearchable(row: EntryRow, entry: CutEntry, otherTargets: readonly string[]): boolean {
   const expected = searchColumnsOf(eventOf(entry, SEARCHED_PARTS));
   for (const column in expected.columns) {
     if (row[column as keyof SearchColumns] !== expected.columns[column as keyof SearchColumns]) return false;

@@ -1,16 +1,15 @@
 import type { Hold, RetentionPolicy } from '#contract';
 import { canonicalize, sha256 } from '#ledger';
-import { compilePattern, DEFAULT_POLICY, type Policy, Redactor } from '#redaction';
+import { DEFAULT_POLICY, type Policy } from '#redaction';
 import type { Keyring, Tenant } from '../../platform/index.js';
 import type { GovernanceChange, GovernanceRow } from './governance.repository.js';
-import { hashedSpellings, PSEUDONYM_PREFIX, redactedIds } from './spellings.js';
+import { PSEUDONYM_PREFIX } from './spellings.js';
 
 export const EARLIER_REDACTIONS = 'earlier-redactions';
 /** A stream or an alert is the policy of this name and its id. */
 export const SUBSCRIPTION_PREFIX = 'subscription:';
 
 export const KEEP_EVERYTHING: RetentionPolicy = { default: null, rules: [] };
-const DEFAULT_REDACTOR = new Redactor(DEFAULT_POLICY);
 
 export function digestOf(rows: readonly GovernanceRow[]): string {
   return sha256(canonicalize(rows));
@@ -23,8 +22,6 @@ export function pseudonymOf(mac: (text: string) => string, log: string, text: st
 /** A tenant's policies and holds. Unless a head vouches for `digest`, they may be anything, and reading them may throw. */
 export class Governance {
   readonly digest: string;
-  private compiled: Redactor | undefined;
-  private compiledEarlier: Redactor[] | undefined;
   private opened: Map<string, unknown> | undefined;
   private decrypted: Hold[] | undefined;
 
@@ -55,10 +52,6 @@ export class Governance {
       .map(({ id, document }) => JSON.parse(this.keyring.decrypt(document, this.holdContext(id))) as Hold));
   }
 
-  get redactor(): Redactor {
-    return (this.compiled ??= this.redaction === DEFAULT_POLICY ? DEFAULT_REDACTOR : this.compile(this.redaction));
-  }
-
   /** The streams and alerts that the service wrote for this log, by id. They are encrypted, each for its place. */
   get subscriptions(): Map<string, unknown> {
     if (this.opened) return this.opened;
@@ -81,30 +74,9 @@ export class Governance {
     return { kind: 'hold', id, document: hold && this.keyring.encrypt(JSON.stringify(hold), this.holdContext(id)) };
   }
 
-  compile(policy: Policy): Redactor {
-    return new Redactor(policy, { compilePattern, hash: (text) => this.pseudonym(text) });
-  }
-
   /** What the `hash` action makes of a text, for this tenant alone. */
   pseudonym(text: string): string {
     return pseudonymOf((keyed) => this.keyring.mac('pseudonym', keyed), this.tenant.log, text);
-  }
-
-  /** Every spelling under which the log may hold an id: in clear, hashed whole, or with a part hashed by a pattern. */
-  aliases(id: string): string[] {
-    this.compiledEarlier ??= this.earlierRedactions.map((policy) => this.compile(policy));
-    const hashed = [this.redactor, ...this.compiledEarlier].flatMap((redactor) => hashedSpellings(redactor, id));
-    return [...new Set([id, this.pseudonym(id), ...hashed])];
-  }
-
-  /** How the service's own records may name a person or thing: by pseudonym if the policy keeps such ids out. */
-  nameOf(id: string): string {
-    return redactedIds(this.redactor, id).every((redacted) => redacted === id) ? id : this.pseudonym(id);
-  }
-
-  /** Redacts something that a user wrote for one of the service's own records. */
-  redactNote(text: string): string | undefined {
-    return this.redactor.redactEvent<{ message?: string }>({ message: text }).message;
   }
 
   private policy(name: string): unknown {

@@ -16,6 +16,7 @@ import { Courier } from '../delivery/courier.js';
 import { OutboundHttp } from '../delivery/outbound-http.js';
 import { claimDue, type Lease, releaseLease } from '../subscriptions/leases.repository.js';
 import { SubscriptionVault } from '../subscriptions/subscription-vault.js';
+import { selectSubscribers } from '../subscriptions/subscriptions.repository.js';
 import { Planner } from './planner.js';
 import { LeaseLost, leaseMsOf, Shift } from './shift.js';
 
@@ -72,7 +73,9 @@ export class Dispatcher {
 
   private async startDueIn(tenantIds: number[], limit: number): Promise<void> {
     const leases = await this.database.admin.transaction({ tenants: tenantIds }, async (tx) => {
-      const claims = await claimDue(tx, tenantIds, Math.max(0, limit), leaseMsOf(this.settings));
+      const subscribers = [...(await selectSubscribers(tx, tenantIds))];
+      if (subscribers.length === 0) return [];
+      const claims = await claimDue(tx, subscribers, Math.max(0, limit), leaseMsOf(this.settings));
       const tenants = await selectTenantsById(
         tx,
         claims.map(({ tenantId }) => tenantId),

@@ -9,7 +9,12 @@ import { HOST_NOT_LISTED } from '../delivery/outbound-http.js';
 import type { Progress } from './progress.js';
 import { SubscriptionVault } from './subscription-vault.js';
 import type { Kind, Subscription } from './subscription.js';
-import { selectNextRecordedAt, selectProgress, selectSubscribers } from './subscriptions.repository.js';
+import {
+  selectNextRecordedAt,
+  selectProgress,
+  selectSubscribers,
+  type StoredProgress,
+} from './subscriptions.repository.js';
 
 function show(subscription: Subscription, status: DeliveryStatus): ShownSubscriptions[Kind] {
   const { kind, revision, start, skip, destination, ...shown } = subscription;
@@ -35,26 +40,35 @@ export class SubscriptionStatuses {
 
   async of(tenants: readonly Tenant[]): Promise<Standing[]> {
     const standings: Standing[] = [];
-    for (const batch of this.database.placements.inBatches(tenants)) {
-      await this.database.reads.transaction({ tenants: idsOf(batch), snapshot: true }, async (tx) => {
-        const subscribers = await selectSubscribers(tx, idsOf(batch));
-        if (subscribers.size === 0) return;
-        const states = await this.states.readAll(
-          tx,
-          batch.filter(({ id }) => subscribers.has(id)),
-        );
-        for (const state of states) standings.push(...(await this.ofLog(tx, state)));
+    for (const batch of this.database.placements.inBatches(await this.subscribersAmong(tenants))) {
+      await this.read(batch, async (tx) => {
+        const stored = await selectProgress(tx, idsOf(batch));
+        for (const state of await this.states.readAll(tx, batch))
+          standings.push(...(await this.ofLog(tx, state, stored)));
       });
     }
     return standings;
   }
 
-  private async ofLog(tx: Queries, state: LogState): Promise<Standing[]> {
+  /** Few tenants have any, so those are found first. */
+  private async subscribersAmong(tenants: readonly Tenant[]): Promise<Tenant[]> {
+    const subscribers = [];
+    for (const lane of this.database.placements.byLane(tenants)) {
+      const found = await this.read(lane, (tx) => selectSubscribers(tx, idsOf(lane)));
+      subscribers.push(...lane.filter(({ id }) => found.has(id)));
+    }
+    return subscribers;
+  }
+
+  private read<T>(tenants: Tenant[], work: (tx: Queries) => Promise<T>): Promise<T> {
+    return this.database.reads.transaction({ tenants: idsOf(tenants), snapshot: true }, work);
+  }
+
+  private async ofLog(tx: Queries, state: LogState, stored: StoredProgress): Promise<Standing[]> {
     const { tenant } = state;
-    const stored = await selectProgress(tx, tenant.id);
     const standings: Standing[] = [];
     for (const subscription of this.vault.list(state)) {
-      const progress = this.vault.progressOf(tenant, subscription, stored.get(subscription.id));
+      const progress = this.vault.progressOf(tenant, subscription, stored(tenant.id, subscription.id));
       const shown = show(subscription, await this.statusOf(tx, state, subscription, progress));
       standings.push({ tenant, kind: subscription.kind, shown });
     }

@@ -22,13 +22,16 @@ export async function deleteProgress(tx: Queries, tenantId: number, id: string):
   await tx.deleteFrom('subscription_progress').where('tenant_id', '=', tenantId).where('id', '=', id).execute();
 }
 
-export async function selectProgress(tx: Queries, tenantId: number): Promise<Map<string, string | null>> {
+export type StoredProgress = (tenantId: number, id: string) => string | null | undefined;
+
+export async function selectProgress(tx: Queries, tenantIds: number[]): Promise<StoredProgress> {
   const rows = await tx
     .selectFrom('subscription_progress')
-    .select(['id', 'encrypted'])
-    .where('tenant_id', '=', tenantId)
+    .select(['tenant_id', 'id', 'encrypted'])
+    .where('tenant_id', 'in', tenantIds)
     .execute();
-  return new Map(rows.map(({ id, encrypted }) => [id, encrypted]));
+  const stored = new Map(rows.map(({ tenant_id, id, encrypted }) => [`${tenant_id} ${id}`, encrypted]));
+  return (tenantId, id) => stored.get(`${tenantId} ${id}`);
 }
 
 /** Those of these tenants that have a subscription. */

@@ -91,7 +91,7 @@ export class SubscriptionsService {
       const created = { ...wanted, id, destination, createdAt: start.at, createdBy: caller.name, revision: 1, start };
       await log.changeGovernance(state.governance.subscriptionChange(id, created));
       await insertProgress(log.tx, tenant.id, id, this.vault.encryptProgress(tenant, id, resume(created, undefined)));
-      log.record(subscriptionRecord('created', caller, state.governance, created));
+      log.record(await subscriptionRecord('created', caller, state.governance, created));
     });
     return { ...(await this.get(tenant, kind, id)), secret: madeSecret };
   }
@@ -123,7 +123,7 @@ export class SubscriptionsService {
       };
       await log.changeGovernance(state.governance.subscriptionChange(id, updated));
       await nudge(log.tx, tenant.id, id);
-      log.record(subscriptionRecord('updated', caller, state.governance, updated, Object.keys(changes)));
+      log.record(await subscriptionRecord('updated', caller, state.governance, updated, Object.keys(changes)));
     });
     return { ...(await this.get(tenant, kind, id)), secret: admitted?.madeSecret };
   }
@@ -131,7 +131,7 @@ export class SubscriptionsService {
   delete(tenant: Tenant, caller: Caller, kind: Kind, id: string): Promise<void> {
     return this.editor.edit(tenant, async (log) => {
       const state = await log.soundState();
-      log.record(subscriptionRecord('deleted', caller, state.governance, this.find(state, kind, id)));
+      log.record(await subscriptionRecord('deleted', caller, state.governance, this.find(state, kind, id)));
       await log.changeGovernance(state.governance.subscriptionChange(id));
       await deleteProgress(log.tx, tenant.id, id);
     });
@@ -164,7 +164,7 @@ export class SubscriptionsService {
 
   /** Naming what is skipped keeps a request that is repeated, or comes late, from skipping something else. */
   private async requireStuck(tx: Queries, tenant: Tenant, subscription: Subscription, skip: number | string) {
-    const stored = (await selectProgress(tx, tenant.id)).get(subscription.id);
+    const stored = (await selectProgress(tx, [tenant.id]))(tenant.id, subscription.id);
     if (this.vault.progressOf(tenant, subscription, stored).stuck !== skip)
       throw invalidInput('skip', `must be what the ${subscription.kind} is stuck at, which status.stuck names`);
   }

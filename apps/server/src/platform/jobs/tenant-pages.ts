@@ -14,8 +14,7 @@ export class TenantPages {
 
   /** Each is for one transaction. Tenants whose worker is down are left out. */
   async *reachable(): AsyncGenerator<Tenant[]> {
-    const { placements } = this.database;
-    for await (const page of this.after()) yield* placements.inBatches(placements.reachable(page));
+    for await (const page of this.after()) yield* this.database.placements.reachableBatches(page);
   }
 
   /** In order of name, from the one that follows `name`. */

@@ -55,7 +55,7 @@ export class ClockWatch {
     const absenceMs = now - (runningAt ?? now);
     const hasLeapt = absenceMs > MAX_ABSENCE_MS;
     if (!hasLeapt && (runningAt === null || Math.abs(absenceMs) > TOLERANCE_MS))
-      await this.note((tx) => saveRunningAt(tx, now, this.macOf(now)));
+      await this.note((tx) => this.saveRunning(tx, now));
 
     const found = clock.takeSkew();
     const sinceNoted = Math.abs(now - (stored.skewedAt ?? -Infinity));
@@ -73,8 +73,11 @@ export class ClockWatch {
 
   /** The operator says that the date is right. */
   confirm(): Promise<void> {
-    const now = this.clock.now();
-    return this.database.admin.transaction({ tenants: [] }, (tx) => saveRunningAt(tx, now, this.macOf(now)));
+    return this.database.admin.transaction({ tenants: [] }, (tx) => this.saveRunning(tx, this.clock.now()));
+  }
+
+  private saveRunning(tx: Queries, now: number): Promise<void> {
+    return saveRunningAt(tx, now, this.macOf(now));
   }
 
   /** The time of the last run breaks a tie between two clocks, so the database, which is one of them, must not set it. */

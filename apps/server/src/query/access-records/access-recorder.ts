@@ -6,7 +6,6 @@ import { impersonalPart, peopleIn } from '#filter';
 import { canonicalize } from '#ledger';
 import {
   Appender,
-  Governance,
   LogEditor,
   LogStates,
   MAX_SIZE,
@@ -18,7 +17,7 @@ import { type Caller, ServiceLogger, type Tenant } from '../../platform/index.js
 import { Settings } from '../../settings/index.js';
 import { findMentions } from '../finding/mentions.js';
 import { isNamedIn } from '../finding/search.repository.js';
-import { redactForRecord } from '../redacting/sought-values.js';
+import { redactForRecord } from '../redacting/by-policy.js';
 
 export interface Access {
   kind: 'searched' | 'read' | 'exported' | 'verified';
@@ -93,15 +92,17 @@ export class AccessRecorder {
       return { governance: await this.states.readGovernance(tx, tenant), people };
     });
 
-    const record = await this.describe(governance, caller, access);
+    const ids = [...people.map(({ id }) => id), ...(caller.subject ? [caller.subject] : [])];
+    const redacted = await redactForRecord(governance, { ids, values: impersonalPart(access.filter ?? {}) });
+    const record = this.describe({ ...caller, subject: redacted.ids[people.length] }, access, redacted.values);
 
     // Searching for someone who was erased must not put them back in the log. Under its lock, no erasure is half seen.
     const recordWithPeople = async (log: OpenLog) => {
       if (log.isRepairable) return false;
       const targets: Party[] = [];
-      for (const { role, id, seqs } of people) {
+      for (const [index, { role, id, seqs }] of people.entries()) {
         const isKnown = await isNamedIn(log.tx, tenant.id, id, seqs);
-        targets.push({ id: isKnown ? governance.nameOf(id) : governance.pseudonym(id), searchedAs: role });
+        targets.push({ id: isKnown ? redacted.ids[index] : governance.pseudonym(id), searchedAs: role });
       }
       log.record({ ...record, targets });
       return true;
@@ -114,17 +115,9 @@ export class AccessRecorder {
   }
 
   /** People are named only in `actor` and `targets`, where an erasure finds them. No other value searched for is recorded. */
-  private async describe(
-    governance: Governance,
-    caller: Caller,
-    { kind, filter = {}, details, first }: Access,
-  ): Promise<ServiceRecord> {
+  private describe(viewer: Caller, { kind, filter = {}, details, first }: Access, values: JsonObject): ServiceRecord {
     const filters = Object.keys(filter);
-    const searched = filters.length > 0 && {
-      filters,
-      ...(await redactForRecord(governance, impersonalPart(filter))),
-    };
-    const viewer = { ...caller, subject: caller.subject && governance.nameOf(caller.subject) };
+    const searched = filters.length > 0 && { filters, ...values };
     return serviceRecord(`access.${kind}`, viewer, {
       metadata: { ...searched, ...details, ...first, windowSeconds: this.settings.accessWindowMs / 1000 },
     });

@@ -2,7 +2,7 @@ import type { Filter } from '#contract';
 import { asksForOwnRecords, isPath, type Term, termsOf } from '#filter';
 import { type Governance, searchKey, timeKey } from '../../log/index.js';
 import type { Caller } from '../../platform/index.js';
-import { spellingsOf } from '../redacting/sought-values.js';
+import { spellingsOf } from '../redacting/by-policy.js';
 import { Summaries } from '../summaries/summaries.js';
 
 /** What a match must meet. Each term has its values in every spelling that redaction may have given them. */

@@ -1,6 +1,7 @@
 import type { Queries } from '#database';
 import type { Range } from '#ledger';
 import { type Governance, MAX_SIZE } from '../../log/index.js';
+import { aliasesOf } from '../redacting/by-policy.js';
 import { toCriteria } from './criteria.js';
 import { findEntries } from './find-entries.js';
 import { selectCandidates } from './search.repository.js';
@@ -30,7 +31,7 @@ export async function findPerson(
   limit: number,
 ): Promise<number[]> {
   const { tenant } = governance;
-  const seqs = await findMentions(tx, tenant.id, governance.aliases(id), [from, to], limit);
+  const seqs = await findMentions(tx, tenant.id, await aliasesOf(governance, id), [from, to], limit);
   const walk = { range: [from, seqs[limit - 1] ?? to] as Range, order: 'asc' as const, stepSize: limit };
   const criteria = await toCriteria({ action: '*', 'actor.impersonatedBy.id': id }, governance);
   const enough = seqs.length + limit;

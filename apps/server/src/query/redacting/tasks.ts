@@ -1,5 +1,5 @@
 import type { JsonObject } from '#events';
-import { drafterFor, type DraftingTerms, hashedSpellings } from '../../log/pure.js';
+import { drafterFor, type DraftingTerms, hashedSpellings, redactedIds } from '../../log/pure.js';
 
 /** Without a path, the value is an actor's or a target's id. */
 export interface Sought {
@@ -20,9 +20,27 @@ export function* respell(input: { policies: DraftingTerms[]; sought: Sought[] })
   return spellings;
 }
 
-/** A task that redacts a filter's values, for the record of a search. */
-export function* redactSought(input: { terms: DraftingTerms; values: JsonObject }): Generator<undefined, JsonObject> {
+/** What users wrote, and one of the service's own records is to hold. */
+export interface Written {
+  note?: string;
+  /** Of actors or targets. */
+  ids?: string[];
+  /** A filter's. */
+  values?: JsonObject;
+}
+
+/** An id that the policy would change in either role is left undefined. */
+type Redacted = Pick<Written, 'note'> & { ids: (string | undefined)[]; values: JsonObject };
+
+/** A task that redacts all of that. */
+export function* redactWritten(input: Written & { terms: DraftingTerms }): Generator<undefined, Redacted> {
   const { redactor } = drafterFor(input.terms);
+  const ids = [];
+  for (const id of input.ids ?? []) {
+    ids.push(redactedIds(redactor, id).every((redacted) => redacted === id) ? id : undefined);
+    yield;
+  }
+  const { message: note } = redactor.redactEvent({ message: input.note });
   yield;
-  return redactor.redact(input.values) as JsonObject;
+  return { note, ids, values: redactor.redact(input.values ?? {}) as JsonObject };
 }

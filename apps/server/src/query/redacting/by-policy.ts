@@ -2,7 +2,7 @@ import type { JsonObject } from '#events';
 import type { Policy } from '#redaction';
 import { type Governance, termsOf } from '../../log/index.js';
 import { resultOnThread, runInPlace, type Task } from '../../platform/index.js';
-import { redactSought, respell, type Sought } from './tasks.js';
+import { redactWritten, respell, type Sought, type Written } from './tasks.js';
 
 const termsFor = ({ keyring, tenant }: Governance, policy: Policy) => termsOf(keyring, tenant, JSON.stringify(policy));
 
@@ -19,6 +19,7 @@ async function apply<Input extends object, Result extends object>(
 
 /** For each value, every spelling under which the log may hold it: in clear, hashed whole, or with a part hashed. */
 export async function spellingsOf(governance: Governance, sought: Sought[]): Promise<string[][]> {
+  if (sought.length === 0) return [];
   const hashing = [governance.redaction, ...governance.earlierRedactions].filter(({ rules }) =>
     rules.some(({ action }) => action === 'hash'),
   );
@@ -27,8 +28,18 @@ export async function spellingsOf(governance: Governance, sought: Sought[]): Pro
   return sought.map(({ value }, index) => [...new Set([value, governance.pseudonym(value), ...(hashed[index] ?? [])])]);
 }
 
-export function redactForRecord(governance: Governance, values: JsonObject): Promise<JsonObject> {
-  if (Object.keys(values).length === 0) return Promise.resolve(values);
+/** The same for one id of an actor or a target. */
+export async function aliasesOf(governance: Governance, id: string): Promise<string[]> {
+  return (await spellingsOf(governance, [{ value: id }])).flat();
+}
+
+/** What the service's own records may hold of it. An id becomes a pseudonym if the policy keeps such ids out. */
+export async function redactForRecord(
+  governance: Governance,
+  written: Written,
+): Promise<{ note?: string; ids: string[]; values: JsonObject }> {
   const { redaction } = governance;
-  return apply(governance, [redaction], redactSought, { terms: termsFor(governance, redaction), values });
+  const terms = termsFor(governance, redaction);
+  const { note, ids, values } = await apply(governance, [redaction], redactWritten, { ...written, terms });
+  return { note, values, ids: (written.ids ?? []).map((id, index) => ids[index] ?? governance.pseudonym(id)) };
 }
