@@ -1,4 +1,4 @@
-// How release 0.1 answered, as its SQL, under the same row-level security. It is spared HTTP and the service.
+// How release 0.1 counted and purged, as its SQL, under the same row-level security. It is spared HTTP and the service.
 import pg from 'pg';
 
 const NOT_OWN = `tenant_id = $1 and left(action, 11) <> 'tallystick.'`;
@@ -12,8 +12,6 @@ export async function openScans(rig, database) {
   const rowsOf = async (text, ...values) => (await client.query(text, [id, ...values])).rows;
 
   return {
-    search: (condition) =>
-      rowsOf(`select seq from entries where ${NOT_OWN} and ${condition} order by seq desc limit 51`),
     count: () =>
       rowsOf(`
         with tallies as (

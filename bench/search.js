@@ -1,5 +1,5 @@
 import { eventText } from './events.js';
-import { median, report, timed } from './figures.js';
+import { alternate, median, report, timed } from './figures.js';
 import { prepareLog } from './filled-log.js';
 import { benchFirstPages } from './first-pages.js';
 import { openScans } from './scans.js';
@@ -26,10 +26,10 @@ const BY_CONTENT = {
   '`metadata.order.id`': { 'metadata.order.id': 'ORD-4711' },
 };
 const BY_COLUMN = {
-  outcome: ['denied', "outcome = 'denied'"],
-  service: ['billing', "service = 'billing'"],
-  severity: ['error', "severity = any ('{error,fatal,unknown}')"],
-  tag: ['disputed', "strpos(tags, E'\\tdisputed\\t') > 0"],
+  'A rare outcome': { outcome: 'denied' },
+  'A rare service': { service: 'billing' },
+  'A rare severity': { severity: 'error' },
+  'A rare tag': { tag: 'disputed' },
 };
 const NOTHING_DUE = {
   default: 'PT0S',
@@ -78,12 +78,6 @@ async function benchRareValues(rig, { database, size, service }) {
   const againstRelease = async (work, ours, theirs) =>
     compare(work, await millisecondsFor(15, ours), await millisecondsFor(3, theirs), 10);
 
-  for (const [name, [value, condition]] of Object.entries(BY_COLUMN))
-    await againstRelease(
-      `A rare ${name}`,
-      () => findRare(api, { [name]: value }),
-      () => scans.search(condition),
-    );
   const count = async () => {
     if ((await api.call('GET /stats')).total !== size + 1) throw new Error('The count is wrong');
   };
@@ -95,12 +89,21 @@ async function benchRareValues(rig, { database, size, service }) {
   await againstRelease('A purge with nothing due', purge, () => scans.purge(size));
   await scans.close();
 
-  const quick = {};
-  for (const [name, filter] of Object.entries(BY_CONTENT))
-    quick[name] = await millisecondsFor(15, () => findRare(api, filter));
-  await rig.sql(database, 'delete from summaries');
-  for (const [name, filter] of Object.entries(BY_CONTENT))
-    compare(name, quick[name], await millisecondsFor(1, () => findRare(api, filter)), 20);
+  // Without its summaries a log is scanned, as release 0.1 scans it. One of another version counts as absent.
+  const withoutSummaries = async (work) => {
+    await rig.sql(database, "update summaries set version = '-' || version");
+    return work().finally(() => rig.sql(database, 'update summaries set version = substr(version, 2)'));
+  };
+  for (const [filters, rounds, atLeast] of [
+    [BY_COLUMN, 5, 10],
+    [BY_CONTENT, 1, 20],
+  ]) {
+    for (const [name, filter] of Object.entries(filters)) {
+      const find = (runs) => millisecondsFor(runs, () => findRare(api, filter));
+      const ms = await alternate(rounds, { quick: () => find(15), slow: () => withoutSummaries(() => find(1)) });
+      compare(name, ms.quick, ms.slow, atLeast);
+    }
+  }
 }
 
 export async function benchSearch(rig, size) {

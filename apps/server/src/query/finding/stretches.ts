@@ -34,9 +34,24 @@ export async function* stretchesOf(
       ? await selectBlocksInTime(tx, tenantId, criteria, stored)
       : Array.from({ length: blockOf(to) - blockOf(from) + 1 }, (_, offset) => blockOf(from) + offset),
   );
-  for (let next = 0; next < blocks.length; next += BLOCKS_AT_ONCE) {
-    for (const [first, last] of inOrder(await sieve(tx, summaries, terms, blocks.slice(next, next + BLOCKS_AT_ONCE)))) {
-      if (first <= to && last >= from) yield [Math.max(first, from), Math.min(last, to)];
+  const sieveFrom = (next: number) => {
+    const kept = sieve(tx, summaries, terms, blocks.slice(next, next + BLOCKS_AT_ONCE));
+    // It may fail before its turn comes.
+    kept.catch(() => undefined);
+    return kept;
+  };
+  // One lot ahead, so that Postgres reads it while the one before is checked.
+  let coming = sieveFrom(0);
+  try {
+    for (let next = 0; next < blocks.length; next += BLOCKS_AT_ONCE) {
+      const current = coming;
+      coming = sieveFrom(next + BLOCKS_AT_ONCE);
+      for (const [first, last] of inOrder(await current)) {
+        if (first <= to && last >= from) yield [Math.max(first, from), Math.min(last, to)];
+      }
     }
+  } finally {
+    // No query may outlast the transaction.
+    await coming.catch(() => undefined);
   }
 }

@@ -13,10 +13,10 @@ export const EVERY_STRIPE = 2 ** STRIPES - 1;
 export const SEGMENT_BYTES = 256;
 export const MAC_BYTES = 16;
 
-/** A stripe wrongly seems to hold about one piece of text in 130, and one value in 2,000. */
+/** A stripe wrongly seems to hold about one piece of text in 150, and one value in 25,000. Each such mistake costs a query. */
 const SORTS = {
   piece: { place: 0, bits: 5, room: 11, most: 400_000 },
-  value: { place: 1, bits: 7, room: 20, most: 60_000 },
+  value: { place: 1, bits: 11, room: 32, most: 60_000 },
 };
 const FIRST_BIT = Object.keys(SORTS).length;
 const BIT_BYTES = SEGMENT_BYTES - FIRST_BIT - MAC_BYTES;

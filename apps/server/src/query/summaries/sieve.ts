@@ -6,7 +6,7 @@ import { BLOCK_SIZE } from '../../log/index.js';
 import { EVERY_STRIPE, type Sort, STRIPE_SIZE, STRIPES, stripesWith } from './bit-filter.js';
 import type { Hashes } from './hashes.js';
 import type { Summaries } from './summaries.js';
-import { NO_OUTCOME, SUMMARISED } from './summary-draft.js';
+import { hashOfWorst, NO_OUTCOME, SUMMARISED } from './summary-draft.js';
 
 /** One of a term's values. An entry that has it put every one of these hashes in the filter. */
 interface Clue {
@@ -21,12 +21,6 @@ const MAX_CLUES = 64;
 /** One query looks up about this many hashes, or one for each clue in each block that is still in the running. */
 const PROBES_IN_A_ROUND = 128;
 
-/** The filters whose values are known, so that leaving some out is asking for the others. */
-const ALL_VALUES: Partial<Record<string, readonly string[]>> = {
-  outcome: [...OUTCOMES, NO_OUTCOME],
-  severity: SEVERITIES,
-};
-
 /** The ends first, then the middle, and so on. Neighbouring pieces are mostly found together, and so say little more. */
 function spreadOut(pieces: number[]): number[] {
   const places = new Set([pieces.length - 1, 0]);
@@ -37,7 +31,7 @@ function spreadOut(pieces: number[]): number[] {
 }
 
 /** Undefined where a summary cannot tell. */
-function cluesTo({ field, values, negated }: Term, hashes: Hashes): Clue[] | undefined {
+function cluesTo({ field, values, negated = false }: Term, hashes: Hashes): Clue[] | undefined {
   if (field === 'q') {
     const clues = values.map((text): Clue => {
       const pieces: number[] = [];
@@ -46,8 +40,14 @@ function cluesTo({ field, values, negated }: Term, hashes: Hashes): Clue[] | und
     });
     return clues.every((clue) => clue.hashes.length > 0) ? clues : undefined;
   }
-  const wanted = negated ? ALL_VALUES[field]?.filter((value) => !values.includes(value)) : values;
-  if (!wanted || wanted.length > MAX_CLUES || !(isPath(field) || SUMMARISED.includes(field))) return undefined;
+  if (field === 'severity') {
+    const isWorst = values.join() === SEVERITIES.slice(-values.length).join();
+    return isWorst ? [{ sort: 'value', hashes: [hashOfWorst(hashes, values.length, negated)] }] : undefined;
+  }
+  if (negated && field !== 'outcome') return undefined;
+  // To leave some outcomes out is to ask for the others.
+  const wanted = negated ? [...OUTCOMES, NO_OUTCOME].filter((outcome) => !values.includes(outcome)) : values;
+  if (wanted.length > MAX_CLUES || !(isPath(field) || SUMMARISED.includes(field))) return undefined;
   return wanted.map((value) => ({ sort: 'value', hashes: [hashes.ofValue(field, value)] }));
 }
 
@@ -55,41 +55,53 @@ export function canSieve({ hashes }: Summaries, terms: Term[]): boolean {
   return terms.some((term) => cluesTo(term, hashes) !== undefined);
 }
 
+/** The stripes of a block that may yet hold a match. */
+interface Suspect {
+  block: number;
+  stripes: number;
+  hasSummary: boolean;
+}
+
+/** The stripes of one block that may yet hold one clue. */
+interface Lead {
+  suspect: Suspect;
+  clue: Clue;
+  stripes: number;
+}
+
 /** The parts of some blocks that their summaries do not rule out, in ascending order. */
 export async function sieve(tx: Queries, summaries: Summaries, terms: Term[], blocks: number[]): Promise<Range[]> {
-  const cluesByTerm = terms.map((term) => cluesTo(term, summaries.hashes)).filter((clues) => clues !== undefined);
-  const running = blocks.map((block) => ({
-    block,
-    stripes: EVERY_STRIPE,
-    hasSummary: true,
-    terms: cluesByTerm.map((clues) => clues.map((clue) => ({ ...clue, stripes: EVERY_STRIPE }))),
-  }));
-
-  for (let depth = 0; ;) {
-    const open = running.flatMap((each) =>
-      each.terms
-        .flat()
-        .filter((clue) => each.hasSummary && clue.stripes & each.stripes && depth < clue.hashes.length)
-        .map((clue) => ({ each, clue })),
-    );
-    if (open.length === 0) break;
-    const [from, to] = [depth, (depth += Math.ceil(PROBES_IN_A_ROUND / open.length))];
-    const probes = open.flatMap(({ each, clue }) =>
-      clue.hashes.slice(from, to).map((hash) => ({ each, clue, block: each.block, hash })),
-    );
-    const segments = await summaries.segments(tx, probes);
-    for (const [index, { each, clue, hash }] of probes.entries()) {
-      const segment = segments[index];
-      if (segment) clue.stripes &= stripesWith(segment, clue.sort, hash);
-      else each.hasSummary = false;
-    }
-    for (const each of running) {
-      for (const clues of each.terms) each.stripes &= clues.reduce((any, { stripes }) => any | stripes, 0);
+  const suspects = blocks.map((block): Suspect => ({ block, stripes: EVERY_STRIPE, hasSummary: true }));
+  // For each term in each block, its leads, of which a match bears out at least one.
+  const demands: { suspect: Suspect; leads: Lead[] }[] = [];
+  let open: Lead[] = [];
+  for (const clues of terms.map((term) => cluesTo(term, summaries.hashes)).filter((clues) => clues !== undefined)) {
+    for (const suspect of suspects) {
+      const leads = clues.map((clue) => ({ suspect, clue, stripes: EVERY_STRIPE }));
+      demands.push({ suspect, leads });
+      open.push(...leads);
     }
   }
 
+  for (let depth = 0; open.length > 0;) {
+    const [from, to] = [depth, (depth += Math.ceil(PROBES_IN_A_ROUND / open.length))];
+    const probes = [];
+    for (const lead of open)
+      for (const hash of lead.clue.hashes.slice(from, to)) probes.push({ lead, block: lead.suspect.block, hash });
+    const segments = await summaries.segments(tx, probes);
+    probes.forEach(({ lead, hash }, index) => {
+      const segment = segments[index];
+      if (segment) lead.stripes &= stripesWith(segment, lead.clue.sort, hash);
+      else lead.suspect.hasSummary = false;
+    });
+    for (const { suspect, leads } of demands) suspect.stripes &= leads.reduce((any, { stripes }) => any | stripes, 0);
+    open = open.filter(
+      ({ suspect, clue, stripes }) => suspect.hasSummary && stripes & suspect.stripes && to < clue.hashes.length,
+    );
+  }
+
   const kept = new RangeSet();
-  for (const { block, stripes } of running) {
+  for (const { block, stripes } of suspects) {
     for (let stripe = 0; stripe < STRIPES; stripe++) {
       const first = block * BLOCK_SIZE + stripe * STRIPE_SIZE;
       if (stripes & (1 << stripe)) kept.add(first, first + STRIPE_SIZE - 1);

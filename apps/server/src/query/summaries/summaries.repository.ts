@@ -5,7 +5,7 @@ import { BLOCK_SIZE, blockOf } from '../../log/index.js';
 import { SEGMENT_BYTES } from './bit-filter.js';
 
 /** A summary of another version counts as absent, and is made again. How text folds depends on Unicode's. */
-export const VERSION = `1, Unicode ${process.versions.unicode ?? ''}`;
+export const VERSION = `2, Unicode ${process.versions.unicode ?? ''}`;
 
 export interface SummaryRow {
   block: number;

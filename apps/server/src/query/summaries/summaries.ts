@@ -72,9 +72,10 @@ export class Summaries {
   async segments(tx: Queries, probes: { block: number; hash: number }[]): Promise<(Buffer | undefined)[]> {
     const keyed = probes.map(({ block, hash }) => ({ block, key: segmentKeyOf(hash) }));
     const segments = new Array<Buffer | undefined>(probes.length);
-    await pacedMap(await selectSegments(tx, this.tenant.id, keyed), ({ place, count, bytes, ...id }) => {
+    await pacedMap(await selectSegments(tx, this.tenant.id, keyed), (row) => {
+      const { place, count, bytes } = row;
       const { key } = keyed[place - 1] as (typeof keyed)[number];
-      const mac = this.mac(id, `${key % count} of ${count}`, bytes.slice(0, SIGNED_DIGITS));
+      const mac = this.mac(row, `${key % count} of ${count}`, bytes.slice(0, SIGNED_DIGITS));
       if (mac === bytes.slice(SIGNED_DIGITS)) segments[place - 1] = Buffer.from(bytes, 'hex');
     });
     return segments;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { EntryRow } from '#database';
-import { type AuditEvent, idText, RESERVED_PREFIX, type Severity } from '#events';
+import { type AuditEvent, idText, RESERVED_PREFIX, SEVERITIES, type Severity } from '#events';
 import { fold, forEachValue, isPath, valuesOf } from '#filter';
 import type { Range } from '#ledger';
 import { BLOCK_SIZE, blockOf, epochMilliseconds, searchKey, timeKey } from '../../log/index.js';
@@ -15,7 +15,11 @@ export const QUARTER_HOUR_MS = 900_000;
 export const NO_OUTCOME = '';
 
 /** The filters that have no index, and so are in a summary's filter as paths are. */
-export const SUMMARISED = ['outcome', 'severity', 'service', 'tag', 'requestId', 'traceId'];
+export const SUMMARISED = ['outcome', 'service', 'tag', 'requestId', 'traceId'];
+
+/** A filter asks for the worst so many severities, or for the others. A summary notes which of those an entry meets. */
+export const hashOfWorst = (hashes: Hashes, count: number, negated: boolean): number =>
+  hashes.ofValue(negated ? 'not.severity' : 'severity', String(count));
 
 /** Texts are search keys. `firstRecorded` is in epoch milliseconds. */
 type Kind = [
@@ -71,6 +75,8 @@ export class SummaryDraft {
     const { hashes, lastAt } = this;
     const { pieces, values } = this.stripe;
     if (!event.outcome) values.add(hashes.ofValue('outcome', NO_OUTCOME));
+    const fewest = SEVERITIES.length - SEVERITIES.indexOf(event.severity);
+    for (let count = 1; count <= SEVERITIES.length; count++) values.add(hashOfWorst(hashes, count, count < fewest));
     for (const field of SUMMARISED)
       for (const value of valuesOf(event, field)) values.add(hashes.ofValue(field, value));
     forEachValue(event, (value, path) => {
