@@ -1,7 +1,9 @@
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { batchText, eventText } from './events.js';
 import { median, quantile, report } from './figures.js';
-import { noisyNeighbours, requestsOf } from './noisy-neighbours.js';
+import { requestsOf } from './noisy-neighbours.js';
 
 const PER_SECOND = 200;
 const SECONDS = 2.5;
@@ -14,17 +16,21 @@ export async function benchFairness(rig) {
   const newTenant = async (tenant) => {
     await service.api.call('POST /v1/tenants', { body: { name: tenant } });
     const { token } = await service.api.call('POST /v1/keys', { body: { name: 'bench', role: 'admin', tenant } });
-    return requestsOf(service.url, { tenant, token });
+    return { tenant, token };
   };
-  const quiet = await newTenant('quiet');
+  const quiet = requestsOf(service.url, await newTenant('quiet'));
+  const thread = new Worker(new URL('neighbour-thread.js', import.meta.url));
+  const [names] = await once(thread, 'message');
+  thread.unref();
+  const order = (step, neighbour) => {
+    thread.postMessage({ step, url: service.url, ...neighbour });
+    return once(thread, 'message');
+  };
   let sent = 0;
 
   /** Appends go out by the clock, whether or not the last was answered, so a pause counts against all that it delays. */
-  async function measure(disturb) {
-    const stop = new AbortController();
-    const disturbing = disturb?.(stop.signal);
-    // It is awaited below.
-    disturbing?.catch(() => undefined);
+  async function measure(neighbour) {
+    if (neighbour) await order('disturb', neighbour);
     const latencies = [];
     let failed = 0;
     const append = (body) => quiet.send('POST', '/entries', body, 201).catch(() => failed++);
@@ -38,21 +44,21 @@ export async function benchFairness(rig) {
     await Promise.all(appends);
     await append(batchText((sent += 170) - 170, 170));
     await quiet.send('GET', '/export?format=ndjson&action=none', undefined, 200);
-    stop.abort();
-    await disturbing;
+    if (neighbour) await order('stop');
     return { p99: quantile(latencies, 0.99), failed };
   }
 
   const cases = [{ name: 'quiet', results: [] }];
-  for (const [name, { prepare, disturb }] of Object.entries(noisyNeighbours())) {
-    const requests = await newTenant(`noisy-${cases.length}`);
-    await prepare?.(requests);
-    cases.push({ name, disturb: (signal) => disturb(requests, signal), results: [] });
+  for (const name of names) {
+    const neighbour = { name, writer: await newTenant(`noisy-${cases.length}`) };
+    await order('prepare', neighbour);
+    cases.push({ name, neighbour, results: [] });
   }
   await measure();
   for (let round = 0; round < ROUNDS; round++) {
-    for (const { disturb, results } of cases) results.push(await measure(disturb));
+    for (const { neighbour, results } of cases) results.push(await measure(neighbour));
   }
+  await thread.terminate();
   const peak = await service.stop();
 
   const p99Of = ({ results }) => median(results.map(({ p99 }) => p99));

@@ -10,6 +10,8 @@ import { ServiceApi } from '#client/http';
 import { EmbeddedPostgres } from '#database';
 
 const COMMAND = new URL('../dist/apps/cli/src/main.js', import.meta.url);
+/** As many as the embedded server's `max_wal_size` keeps. */
+const WAL_FILES = 128;
 const OPERATOR_TOKEN = randomBytes(24).toString('hex');
 
 /** One durable Postgres in a throwaway folder, and the processes that are measured on it. */
@@ -21,7 +23,22 @@ export class Rig {
   async start() {
     chmodSync(this.folder, 0o755);
     this.postgres = await EmbeddedPostgres.start(this.folder);
+    await this.preallocateWal();
     return this;
+  }
+
+  /**
+   * A server that has run for a while reuses its WAL files. A new one makes each as it is needed, and the commit that
+   * happens to need it waits for 16 MB to be written, whoever's rows filled the last.
+   */
+  async preallocateWal() {
+    await this.sql('postgres', `alter system set min_wal_size = ${16 * WAL_FILES}`);
+    await this.sql('postgres', 'select pg_reload_conf()');
+    await this.sql(
+      'postgres',
+      `select pg_logical_emit_message(false, '', ''), pg_switch_wal() from generate_series(1, ${WAL_FILES})`,
+    );
+    await this.sql('postgres', 'checkpoint');
   }
 
   url(user, database) {
