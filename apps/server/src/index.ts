@@ -3,3 +3,4 @@ export { publicKeys, readKeysFile, rotateSigningKey } from './platform/index.js'
 export { distributeDatabase, migrateDatabase } from './migration.js';
 export { type Service, startService } from './service.js';
 export { Settings } from './settings/index.js';
+export { lowerOtherThreads } from './platform/index.js';

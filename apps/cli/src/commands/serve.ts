@@ -33,13 +33,14 @@ async function serve({ host, port }: { host?: string; port?: number }): Promise<
   setFlagsFromString('--heap-growing-percent=100');
   // It also guesses which objects will last. After one wrong guess, each commit's text is kept until a full collection.
   setFlagsFromString('--no-allocation-site-pretenuring');
-  const { Settings, startService } = await import('#server');
+  const { lowerOtherThreads, Settings, startService } = await import('#server');
   const settings = new Settings({
     ...process.env,
     HOST: host ?? process.env.HOST,
     PORT: port?.toString() ?? process.env.PORT,
   });
   const service = await startService(settings);
+  lowerOtherThreads();
   if (service.welcome || process.stderr.isTTY) tell('', `Tallystick is running at ${service.url}`, '');
   if (service.welcome) greet(service.url, service.welcome, settings);
   await askedToStop;

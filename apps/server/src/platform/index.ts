@@ -46,3 +46,4 @@ export { runInPlace, type Task } from './threads/task.js';
 export { resultOnThread, runOnThread } from './threads/threads.js';
 export { type ClockReading, ClockWatch } from './time/clock-watch.js';
 export { Clock, TOLERANCE_MS } from './time/clock.js';
+export { lowerOtherThreads } from './threads/priority.js';

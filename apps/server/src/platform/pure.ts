@@ -5,3 +5,4 @@ export { hmacWith } from './keyring/hmac.js';
 export { checkBody, parseBody, textOf } from './http/parse-input.js';
 export { TaskRunner } from './threads/task-runner.js';
 export type { Order } from './threads/task.js';
+export { lowerThisThread } from './threads/priority.js';
