@@ -85,6 +85,22 @@ test('summaries change no answer, and spare search the blocks without a match', 
   expect(await tenant.verify()).toMatchObject({ ok: true });
 });
 
+test('a log of hundreds of blocks is searched whole and in order, and a page may end in any of them', async () => {
+  const { tenant, sql } = await newLog(NEEDLE);
+  const copies = [128, 256, 300].flatMap((block) => [4096 * block - 1, 4096 * block]);
+  for (const seq of copies) {
+    await sql('insert into entries select (jsonb_populate_record(e, $1)).* from entries e where $T and seq = $2', [
+      { seq },
+      NEEDLE,
+    ]);
+  }
+  for (const limit of [1, 50]) {
+    const found = (order) => seqsFound(tenant, [['outcome', 'denied'], ...Object.entries({ order, limit })]);
+    expect(await found('asc')).toEqual([NEEDLE, ...copies]);
+    expect(await found('desc')).toEqual([NEEDLE, ...copies].reverse());
+  }
+});
+
 // On Citus the rows are read on a worker, which counts them for itself.
 test.skipIf(citus)("under row-level security, a block's entries are reached without reading earlier ones", async () => {
   const pool = new ScopedPool(service.urls.service, 'none', { name: 'test', size: 1 });

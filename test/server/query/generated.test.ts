@@ -26,7 +26,8 @@ const EXAMPLES = [
   ],
   [['from', minute(4000)]],
   [['not.outcome', 'success']],
-  [['not.severity', 'debug']],
+  ...['trace', 'debug', 'info'].map((severity) => [['not.severity', severity]]),
+  ...['warn', 'error', 'fatal', 'unknown'].map((severity) => [['severity', severity]]),
   [['q', 'STRASSE']],
   [['metadata.order.id', '17']],
   [

@@ -137,6 +137,27 @@ test('a value that redaction hashed is found by its clear form, even after the r
     expect(seqsOf(await tenant.search(filter)), JSON.stringify(filter)).toEqual([seq]);
 });
 
+test.each(['NFC', 'NFD'])('a name that was hashed in %s is found by q in either form', async (form) => {
+  const tenant = await service.newTenant();
+  await ok(tenant.put('/redaction', { rules: [{ path: 'actor.name', action: 'hash' }] }));
+  const [{ seq }] = await tenant.append([{ action: 'a', actor: { id: 1, name: 'Zoë'.normalize(form) } }]);
+  for (const sought of ['NFC', 'NFD'])
+    expect(seqsOf(await tenant.search({ q: 'Zoë'.normalize(sought) }))).toEqual([seq]);
+});
+
+test.each([
+  ['tag', { path: 'tags', action: 'hash' }, /^hmac:/],
+  ['tag', { path: 'tags.*', action: 'replace' }, /^\[REDACTED\]$/],
+  ['not.tag', { key: 'tags', action: 'remove' }, /^\[REDACTED\]$/],
+  ['not.service', { path: 'service', action: 'hash' }, /^hmac:/],
+])('the record of a search by %s holds what %o leaves of the value', async (name, rule, recorded) => {
+  const tenant = await service.newTenant();
+  await ok(tenant.put('/redaction', { rules: [rule] }));
+  await tenant.search({ [name]: 'patient-991' });
+  const [{ event }] = await tenant.search({ action: 'tallystick.access.searched' });
+  expect([event.metadata[name]].flat()).toEqual([expect.stringMatching(recorded)]);
+});
+
 test('times are compared to the nanosecond, and far outside the usual years', async () => {
   const tenant = await service.newTenant();
   const instants = [

@@ -77,12 +77,12 @@ export class KeyRosters {
 
   /** The keys whose revocation or earlier expiry this replica remembers, and a rollback has taken out of the roster. */
   async lostEnds(): Promise<[id: string, end: KeyEnd][]> {
-    const known = [...this.remembered.values()]
-      .map(({ tenant, keys }) => ({
-        tenant,
-        ends: Object.entries(keys).filter(([, end]) => end.revokedAt ?? end.expiresAt),
-      }))
-      .filter(({ tenant, ends }) => ends.length > 0 && !this.database.placements.faultOf(tenant.id));
+    const logs = [...this.remembered.values()].map(({ tenant, keys }) => ({
+      id: tenant.id,
+      tenant,
+      ends: Object.entries(keys).filter(([, end]) => end.revokedAt ?? end.expiresAt),
+    }));
+    const known = this.database.placements.reachable(logs).filter(({ ends }) => ends.length > 0);
     const standings = await this.read(known.map(({ tenant }) => tenant));
     return known.flatMap(({ tenant, ends }) => {
       const { version, keys } = standings.get(tenant.log) as KeyStandings;

@@ -33,9 +33,11 @@ async function withAliases(term: Term, governance: Governance): Promise<Term> {
   const { field, values } = term;
   const path = isPath(field) ? field : REDACTED_AT[field];
   if (path === undefined && field !== 'actor' && field !== 'target') return term;
+  // `q` ignores Unicode form, and a hash does not.
+  const forms = field === 'q' ? values.flatMap((text) => [text, text.normalize('NFC'), text.normalize('NFD')]) : values;
   const spellings = await spellingsOf(
     governance,
-    values.map((value) => ({ value, path })),
+    [...new Set(forms)].map((value) => ({ value, path })),
   );
   return { ...term, values: spellings.flat() };
 }

@@ -1,4 +1,6 @@
-import type { JsonObject } from '#events';
+import type { Json, JsonObject } from '#events';
+import { withoutNegation } from '#filter';
+import { REDACTED, type Redactor } from '#redaction';
 import { drafterFor, type DraftingTerms, hashedSpellings, redactedIds } from '../../log/pure.js';
 
 /** Without a path, the value is an actor's or a target's id. */
@@ -26,11 +28,18 @@ export interface Written {
   /** Of actors or targets. */
   ids?: string[];
   /** A filter's. */
-  values?: JsonObject;
+  values?: Record<string, string | string[]>;
 }
 
 /** An id that the policy would change in either role is left undefined. */
 type Redacted = Pick<Written, 'note'> & { ids: (string | undefined)[]; values: JsonObject };
+
+/** A service or a tag is redacted where an event would have it, since that is where a policy's rules name it. */
+function redactValue(redactor: Redactor, filter: string, value: string): Json {
+  if (filter === 'service') return redactor.redactEvent<{ service?: Json }>({ service: value }).service ?? REDACTED;
+  if (filter !== 'tag') return (redactor.redact({ [filter]: value }) as JsonObject)[filter] ?? REDACTED;
+  return redactor.redactEvent<{ tags?: Json[] }>({ tags: [value] }).tags?.[0] ?? REDACTED;
+}
 
 /** A task that redacts all of that. */
 export function* redactWritten(input: Written & { terms: DraftingTerms }): Generator<undefined, Redacted> {
@@ -41,6 +50,11 @@ export function* redactWritten(input: Written & { terms: DraftingTerms }): Gener
     yield;
   }
   const { message: note } = redactor.redactEvent({ message: input.note });
-  yield;
-  return { note, ids, values: redactor.redact(input.values ?? {}) as JsonObject };
+  const values: JsonObject = {};
+  for (const [name, sent] of Object.entries(input.values ?? {})) {
+    yield;
+    const redact = (value: string) => redactValue(redactor, withoutNegation(name), value);
+    values[name] = Array.isArray(sent) ? sent.map(redact) : redact(sent);
+  }
+  return { note, ids, values };
 }
