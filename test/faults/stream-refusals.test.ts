@@ -43,14 +43,16 @@ describe('an entry that is refused', () => {
 
   test('is offered again by a replay, and goes once the receiver is mended', async () => {
     const { tenant, receiver, feed } = await newFeed('streams', refusing(400));
-    const [{ seq }] = await tenant.append(poisoned(1, 0));
+    const [{ seq }] = await tenant.append(poisoned(2, 0));
     await feed.reaches(({ stuck }) => stuck);
     await feed.patch({ skip: seq });
+    // A replay that came before the entry had been passed over would withdraw the skip.
+    await feed.reaches(({ delivered }) => delivered === 1);
     await feed.patch({ after: 0 });
     await feed.reaches(({ stuck }) => stuck);
     expect((await feed.patch({})).status).toMatchObject({ stuck: { seq }, skipped: 1 });
     receiver.answer = () => 200;
-    expect(await feed.idle()).toMatchObject({ state: 'active', stuck: null, delivered: 1 });
+    expect(await feed.idle()).toMatchObject({ state: 'active', stuck: null, delivered: 3 });
   });
 
   test('is no longer named once the filter leaves it out', async () => {
