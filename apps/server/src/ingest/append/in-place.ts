@@ -12,11 +12,11 @@ export function isQuickToDraft(body: RawBody, redaction: string): boolean {
 
 /** Gives each tenant a few milliseconds of each turn of the event loop, however many requests it has sent at once. */
 export class TurnAllowance {
-  private spent = new Map<number, number>();
+  private readonly spent = new Map<number, number>();
 
   async spend<T>({ id }: Tenant, work: () => T): Promise<T> {
     while ((this.spent.get(id) ?? 0) >= MS_PER_TURN) await endOfTurn();
-    if (this.spent.size === 0) void endOfTurn().then(() => (this.spent = new Map()));
+    if (this.spent.size === 0) void endOfTurn().then(() => this.spent.clear());
     const started = performance.now();
     try {
       return work();

@@ -16,7 +16,6 @@ const SMALL_PART = 1 / 32;
  * tenant's other requests hold. Nothing waits here, since whatever waited would hold memory too.
  */
 export class FairRoom {
-  /** A tenant stays at 0, since a map that entries keep leaving makes garbage which only a full collection frees. */
   private readonly held = new Map<number, number>();
   private total = 0;
 
@@ -25,7 +24,9 @@ export class FairRoom {
   open({ id }: Sharer): Holding {
     let own = 0;
     const resize = (bytes: number) => {
-      this.held.set(id, (this.held.get(id) ?? 0) + bytes - own);
+      const held = (this.held.get(id) ?? 0) + bytes - own;
+      if (held === 0) this.held.delete(id);
+      else this.held.set(id, held);
       this.total += bytes - own;
       own = bytes;
     };
