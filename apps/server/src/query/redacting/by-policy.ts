@@ -38,6 +38,8 @@ export async function redactForRecord(
   governance: Governance,
   written: Written,
 ): Promise<{ note?: string; ids: string[]; values: JsonObject }> {
+  const isEmpty = written.note === undefined && !written.ids?.length && Object.keys(written.values ?? {}).length === 0;
+  if (isEmpty) return { ids: [], values: {} };
   const { redaction } = governance;
   const terms = termsFor(governance, redaction);
   const { note, ids, values } = await apply(governance, [redaction], redactWritten, { ...written, terms });
