@@ -28,8 +28,8 @@ export const appendOnlyTables = ['entries', 'entry_targets', 'checkpoints', 'anc
  * inside a transaction have to be forced there.
  */
 export const routedFunctions = [
-  { name: 'append_entries', by: 'route', isForced: false },
-  { name: 'append_to_locked', by: 'route', isForced: true },
+  { name: 'extend_logs', by: 'route', isForced: false },
+  { name: 'extend_locked_log', by: 'route', isForced: true },
   { name: 'purge_entries', by: 'tenant', isForced: true },
   { name: 'erase_parts', by: 'tenant', isForced: true },
 ];

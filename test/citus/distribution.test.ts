@@ -97,7 +97,7 @@ test('a later migration changes distributed tables and functions, and its own ta
       for (const statement of [
         'alter table jobs add note text',
         'create index entries_service on entries (tenant_id, service)',
-        "alter function append_entries set work_mem = '8MB'",
+        "alter function extend_logs set work_mem = '8MB'",
       ]) {
         await sql.raw(statement).execute(db);
       }

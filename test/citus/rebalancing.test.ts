@@ -133,9 +133,9 @@ test('a commit that is grouped by stale placements fails at once, and locks noth
     own.cluster.workers.slice(0, 2).map((worker) => tenantsOn(installation, url, worker, 1)),
   );
   const service = await connect(installation.urls.service);
-  const heads = [here, there].map(({ id }) => [id, '00', 9, 0, '2026-01-01', '', '', '', '', ''].join('\x1f'));
+  const heads = [here, there].map(({ id }) => [id, 0, 9, 0, '2026-01-01', '', '', '', '', ''].join('\x1f'));
   await expect(
-    service.query("select append_entries('none', $1, $2, '', '', '', '', $3)", [
+    service.query("select extend_logs('none', $1, '{}', $2, '', '', '', $3)", [
       `${here.id},${there.id}`,
       heads.join('\n'),
       here.id,

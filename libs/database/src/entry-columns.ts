@@ -1,9 +1,9 @@
-// A row of `entries`. Its types, the text in which it is written and read, and their order all follow from this.
+// A row of `entries`. Its types, the forms in which it is written and read, and their order all follow from this.
 
 /** `nanoseconds` is a `bigint` that goes past 2^53, and so stays text. A `?` allows null. */
 export type ColumnKind = 'number' | 'nanoseconds' | 'time' | 'bytes' | 'bytes?' | 'text' | 'text?';
 
-/** What depends on an entry's place in its log: the first fields that `append_entries` takes, in its order. */
+/** What depends on an entry's place in its log: the first fields of the SQL type `new_entry`, in its order. */
 export const PLACE_COLUMNS = {
   tenant_id: 'number',
   block: 'number',

@@ -81,7 +81,7 @@ export class ScopedPool {
 
   /**
    * One statement that is its own transaction. It must be `select f(…)`, of a function of ours that sets all that
-   * `transaction` would, as `append_entries` does.
+   * `transaction` would, as `extend_logs` does.
    */
   async call<Row>(tenantId: number, query: CompiledQuery<Row>): Promise<{ rows: Row[] }> {
     this.checkWorker(tenantId);

@@ -36,7 +36,7 @@ export interface Tables {
     governance: Bytes;
     mac: Bytes;
   };
-  /** Written by `append_entries` alone, and read whole as text. */
+  /** Written by `extend_logs` alone, and read whole as text. */
   entries: Omit<EntryRow, 'recorded_at'> & { recorded_at: Time };
   entry_targets: { tenant_id: number; seq: number; target_id: string };
   summaries: {

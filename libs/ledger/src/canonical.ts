@@ -30,8 +30,8 @@ export function canonicalize(value: unknown): string {
   throw new TypeError('The value has no JSON form');
 }
 
-/** `sort` has a fixed cost that outweighs sorting the handful of names that most objects have. */
-function sortNames(names: string[]): string[] {
+/** In place, as canonical JSON has them. `sort` has a fixed cost that outweighs sorting the few that most objects have. */
+export function sortNames(names: string[]): string[] {
   if (names.length > 16) return names.sort();
   for (let next = 1; next < names.length; next++) {
     const name = names[next] as string;

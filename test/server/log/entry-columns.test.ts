@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { CONTENT_COLUMNS, Database, ENTRY_COLUMNS, PLACE_COLUMNS } from '#database';
-import { contentText, entryText } from '../../../apps/server/src/log/entries/row-text.js';
+import { contentFields, entryRecords } from '../../../apps/server/src/log/entries/entry-record.js';
 import { selectSeqs } from '../../../apps/server/src/log/index.js';
 import { useService } from '../../support/service.js';
 
@@ -24,7 +24,7 @@ test('the table has the columns that are described, of those kinds, and no other
   }
 });
 
-test('append_entries puts each field in the column of its name, and the row is read back the same', async () => {
+test('extend_logs puts each field in the column of its name, and the row is read back the same', async () => {
   const tenant = await service.newTenant();
   const distinct = (kind, n) =>
     ({ number: n, nanoseconds: `${2n ** 62n + BigInt(n)}`, time: 1_700_000_000_123, bytes: `ab${n}`, text: `é${n}` })[
@@ -35,13 +35,13 @@ test('append_entries puts each field in the column of its name, and the row is r
   row.tenant_id = tenant.id;
 
   const [{ head }] = await service.sql(
-    `select concat_ws(E'\\x1f', tenant_id, encode(sha256(record_send(heads)), 'hex'), size, signed_size, recorded_at, '', '', '', '', '') as head from heads where tenant_id = $1`,
+    `select concat_ws(E'\\x1f', tenant_id, hash_record_extended(heads, 0), size, signed_size, recorded_at, '', '', '', '', '') as head from heads where tenant_id = $1`,
     [tenant.id],
   );
-  await service.sql("select append_entries('none', $1, $2, $3, '', '', '', $4)", [
+  await service.sql("select extend_logs('none', $1, $2, $3, '', '', '', $4)", [
     tenant.id,
+    entryRecords([{ place: row, content: contentFields(row) }]),
     head,
-    entryText(row, contentText(row)),
     tenant.id,
   ]);
 

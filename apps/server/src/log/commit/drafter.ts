@@ -6,7 +6,7 @@ import { pseudonymOf } from '../state/governance.js';
 import { type Draft, draftEvent } from './draft.js';
 
 type Purpose = 'fingerprint' | 'pseudonym';
-type Macs = Record<Purpose, (text: string) => string>;
+type Macs = Record<Purpose, (message: string | Uint8Array) => string>;
 
 /** All that it takes to draft a log's events, as plain data that can go to a worker thread. */
 export interface DraftingTerms {
@@ -43,7 +43,7 @@ export function termsOf(keyring: Keyring, { log }: Tenant, redaction: string): D
 function macsOf(keys: DraftingTerms['keys']): Macs {
   const macOf = (purpose: Purpose) => {
     const hmac = hmacWith(Buffer.from(keys[purpose], 'hex'));
-    return (text: string) => hmac(text).slice(0, 32);
+    return (message: string | Uint8Array) => hmac(message).slice(0, 32);
   };
   const macs = macsByKey.get(keys.pseudonym) ?? { fingerprint: macOf('fingerprint'), pseudonym: macOf('pseudonym') };
   macsByKey.set(keys.pseudonym, macs);
@@ -84,7 +84,7 @@ export class Drafter {
   }
 
   draft(event: SentEvent, receivedAt: string): Draft {
-    return draftEvent(event, receivedAt, this.redactor, (text) => this.macs.fingerprint(this.log + text));
+    return draftEvent(event, receivedAt, this.log, this.redactor, this.macs.fingerprint);
   }
 }
 

@@ -1,13 +1,19 @@
 import { CompiledQuery } from 'kysely';
 import type { Queries, ScopedPool } from '#database';
-import { rowLines } from '../entries/row-text.js';
+import { entryRecords, type NewEntry } from '../entries/entry-record.js';
 import { LogExtension } from './log-extension.js';
 
 /** The driver copies a statement's values twice, with no pause. */
 export const MAX_STATEMENT_WEIGHT = 2 ** 21;
 const PIECE_LENGTH = 2 ** 18;
 
-type Rows = Partial<Record<'heads' | 'entries' | 'targets' | 'tiles' | 'checkpoints', readonly string[]>>;
+interface Rows {
+  heads?: string[];
+  entries?: NewEntry[];
+  targets?: string[];
+  tiles?: string[];
+  checkpoints?: string[];
+}
 
 interface Outcome {
   outcome: string | null;
@@ -17,22 +23,23 @@ function callOf(
   name: string,
   role: string,
   tenantIds: number[],
-  { heads, entries, targets, tiles, checkpoints }: Rows,
+  { heads, entries = [], targets, tiles, checkpoints }: Rows,
 ) {
   return CompiledQuery.raw(`select ${name}($1, $2, $3, $4, $5, $6, $7, $8) as outcome`, [
     role,
     tenantIds.join(','),
-    ...[heads, entries, targets, tiles, checkpoints].map((each = []) => rowLines(each)),
+    entryRecords(entries),
+    ...[heads, targets, tiles, checkpoints].map((rows = []) => rows.join('\n')),
     tenantIds[0],
   ]) as CompiledQuery<Outcome>;
 }
 
 function versionsIn({ rows }: { rows: Outcome[] }): Map<number, string> {
-  return new Map(rows[0]?.outcome?.split(',').map((each) => [parseInt(each), each.slice(-64)]));
+  return new Map(rows[0]?.outcome?.split(',').map((each) => [parseInt(each), each.slice(each.indexOf(' ') + 1)]));
 }
 
 function rowsOf(extensions: readonly LogExtension[]): Rows {
-  const all = (rows: (extension: LogExtension) => string[]) => ([] as string[]).concat(...extensions.map(rows));
+  const all = <Row>(rows: (extension: LogExtension) => Row[]) => ([] as Row[]).concat(...extensions.map(rows));
   return {
     heads: all((log) => [log.headRow()]),
     entries: all((log) => log.entryRows),
@@ -52,13 +59,13 @@ export async function writeExtensions(
 ): Promise<Map<number, string>> {
   const ids = extensions.map(({ tenant }) => tenant.id);
   if (ids[0] === undefined) return new Map();
-  return versionsIn(await pool.call(ids[0], callOf('append_entries', pool.role, ids, rowsOf(extensions))));
+  return versionsIn(await pool.call(ids[0], callOf('extend_logs', pool.role, ids, rowsOf(extensions))));
 }
 
-function* piecesOf(rows: readonly string[]): Generator<string[]> {
+function* piecesOf<Row>(rows: readonly Row[], lengthOf: (row: Row) => number): Generator<Row[]> {
   let [start, length] = [0, 0];
   for (const [index, row] of rows.entries()) {
-    length += row.length;
+    length += lengthOf(row);
     if (length < PIECE_LENGTH && index < rows.length - 1) continue;
     yield rows.slice(start, index + 1);
     [start, length] = [index + 1, 0];
@@ -70,13 +77,13 @@ export async function writeLocked(tx: Queries, role: string, log: LogExtension):
   const { id } = log.tenant;
   let { version } = log.base;
   const write = async (rows: Rows) => {
-    const call = callOf('append_to_locked', role, [id], { ...rows, heads: [log.headRow(version)] });
+    const call = callOf('extend_locked_log', role, [id], { ...rows, heads: [log.headRow(version)] });
     const written = versionsIn(await tx.executeQuery(call)).get(id);
     if (written === undefined) throw new Error('A locked head has moved');
     return (version = written);
   };
   if (log.weight <= MAX_STATEMENT_WEIGHT) return write(rowsOf([log]));
-  for (const entries of piecesOf(log.entryRows)) await write({ entries });
-  for (const targets of piecesOf(log.targetRows)) await write({ targets });
+  for (const entries of piecesOf(log.entryRows, ({ content }) => content.length)) await write({ entries });
+  for (const targets of piecesOf(log.targetRows, ({ length }) => length)) await write({ targets });
   return write({ tiles: log.tileRows(), checkpoints: log.checkpointRows });
 }

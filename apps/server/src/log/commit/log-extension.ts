@@ -1,7 +1,8 @@
 import type { Receipt, SignedCheckpoint } from '#contract';
 import { Frontier, hashHeader, slotOf, type TileId } from '#ledger';
 import { isoTime, type Keyring, SYSTEM, type Tenant, toActor } from '../../platform/index.js';
-import { entryText, rowText } from '../entries/row-text.js';
+import type { NewEntry } from '../entries/entry-record.js';
+import { rowText } from '../entries/row-text.js';
 import { sealOf } from '../entries/seal.js';
 import { blockOf } from '../entries/search-columns.js';
 import { ROLLED_BACK, type ServiceRecord } from '../entries/service-record.js';
@@ -9,10 +10,10 @@ import { type Head, headMac, noteRecord } from '../heads/head.js';
 import { type Draft, draftRecord, weightOf } from './draft.js';
 import type { KnownHead } from './head-locks.js';
 
-/** Entries linked onto one head, as the rows that `append_entries` takes. Nothing is durable until they are written. */
+/** Entries linked onto one head, as the rows that `extend_logs` takes. Nothing is durable until they are written. */
 export class LogExtension {
   readonly head: Head;
-  readonly entryRows: string[] = [];
+  readonly entryRows: NewEntry[] = [];
   /** Each holds all the rows of one entry. */
   readonly targetRows: string[] = [];
   readonly checkpointRows: string[] = [];
@@ -68,7 +69,7 @@ export class LogExtension {
       hash,
       seal,
     };
-    this.entryRows.push(entryText(place, draft.row));
+    this.entryRows.push({ place, content: draft.row });
     this.weight += weightOf(draft);
     if (draft.otherTargetCount > 0) {
       const start = rowText([tenant.id, seq, '']);

@@ -6,7 +6,7 @@ export interface HeadRow {
   tenantId: number;
   fields: HeadFields;
   mac: string;
-  /** A digest of the whole row. */
+  /** A 64-bit hash of the whole row. Whoever makes another row with the same one only has it overwritten. */
   version: string;
 }
 
@@ -23,7 +23,7 @@ async function selectWhere(tx: Queries, condition: RawBuilder<boolean>, locks = 
     .select(['tenant_id', 'size', 'hash', 'frontier', 'signed_size', 'signed_root', 'governance', 'mac'])
     .select([
       sql<number>`date_part('epoch', recorded_at)`.as('recorded_at'),
-      sql<string>`sha256(record_send(heads))`.as('version'),
+      sql<string>`hash_record_extended(heads, 0)::text`.as('version'),
     ])
     .where(condition)
     .$if(locks, (query) => query.forUpdate())

@@ -3,10 +3,16 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hmacWith } from './hmac.js';
 
-test("is OpenSSL's HMAC, for texts of any length in any order", () => {
-  const texts = fc.array(
-    fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('', '\ud800', '€'.repeat(4096), '€'.repeat(4097))),
+test("is OpenSSL's HMAC, for texts and bytes of any length in any order", () => {
+  const edges = fc.constantFrom(
+    '',
+    '\ud800',
+    '€'.repeat(4096),
+    '€'.repeat(4097),
+    Buffer.alloc(4096, 1),
+    Buffer.alloc(4097, 1),
   );
+  const texts = fc.array(fc.oneof(fc.string({ unit: 'binary' }), fc.uint8Array(), edges));
   fc.assert(
     fc.property(fc.uint8Array({ minLength: 1, maxLength: 64 }), texts, (key, each) => {
       expect(each.map(hmacWith(Buffer.from(key)))).toEqual(
