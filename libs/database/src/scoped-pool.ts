@@ -1,8 +1,8 @@
-import { type CompiledQuery, sql } from 'kysely';
+import { type CompiledQuery, Kysely, PostgresDialect, PostgresDriver, sql } from 'kysely';
 import pg from 'pg';
 import { Placements } from './cluster/placements.js';
 import { hasMoved, selectShards, type Shard } from './cluster/shards.js';
-import { openPool, type Pool, type PoolOptions, type Queries, queriesOn } from './connection/pool.js';
+import { openPool, type Pool, type PoolOptions, type Queries } from './connection/pool.js';
 import { ConnectionError, errorCode, isUnavailable, ShardMoved } from './errors.js';
 import { findSchema, searchPathOf } from './schema/location.js';
 import { onStandby, readOnly } from './schema/server.js';
@@ -26,9 +26,10 @@ const IDLE_WRITER_TIMEOUT_MS = 15_000;
 const ON_STANDBY = 'TS001';
 
 /**
- * All that a transaction sets, as one statement. Citus passes on `set local`, and never `set_config`. With one connection
- * to a worker, a snapshot there is one snapshot. Whatever the role or the database is set to, a commit waits for the disk
- * and for any synchronous standby, and the warning that it did not is sent. A worker's comes as a debugging message.
+ * Begins a transaction and sets it up, in one round trip. Citus passes on `set local`, and never `set_config`. With one
+ * connection to a worker, a snapshot there is one snapshot. Whatever the role or the database is set to, a commit waits
+ * for the disk and for any synchronous standby, and the warning that it did not is sent. A worker's comes as a debugging
+ * message.
  */
 function entering(
   { tenants, snapshot, lockTimeoutMs = 5000 }: Scope,
@@ -51,7 +52,13 @@ function entering(
     set local datestyle = iso;
     set local jit = off;
   end`;
-  return `do ${pg.escapeLiteral(body)}`;
+  return `begin isolation level ${snapshot ? 'repeatable read read only' : 'read committed'}; do ${pg.escapeLiteral(body)}`;
+}
+
+/** Kysely ends these transactions, and leaves it to `entering` to begin them. */
+function queriesWithoutBegin(pool: Pool): Queries {
+  const driver = Object.assign(new PostgresDriver({ pool }), { beginTransaction: () => Promise.resolve() });
+  return new Kysely({ dialect: Object.assign(new PostgresDialect({ pool }), { createDriver: () => driver }) });
 }
 
 /**
@@ -73,7 +80,7 @@ export class ScopedPool {
     this.laneOf = placements.forEachLane((name) => {
       if (this.isClosed) throw new ConnectionError('The service is stopping.', 'Try another replica.');
       const pool = openPool(url, options);
-      const lane = { name, pool, queries: queriesOn(pool) };
+      const lane = { name, pool, queries: queriesWithoutBegin(pool) };
       this.lanes.push(lane);
       return lane;
     });
@@ -99,9 +106,6 @@ export class ScopedPool {
     this.checkWorker(first);
     const lane = this.laneOf(first);
     const schema = this.schema ?? (await this.findSchema(lane));
-    const transaction = scope.snapshot
-      ? lane.queries.transaction().setIsolationLevel('repeatable read').setAccessMode('read only')
-      : lane.queries.transaction().setIsolationLevel('read committed');
 
     let shards: Shard[] | undefined;
     const checkUnmoved = async (db: Queries) => {
@@ -109,7 +113,7 @@ export class ScopedPool {
     };
     let result: T;
     try {
-      result = await transaction.execute(async (tx) => {
+      result = await lane.queries.transaction().execute(async (tx) => {
         // It may have waited for the connection.
         this.checkWorker(first);
         await sql.raw(entering(scope, this.role, schema, this.placements.canMove)).execute(tx);

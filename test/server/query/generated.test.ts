@@ -18,6 +18,7 @@ import { matchesNaively, valuesAt } from './naive-filter.js';
 const service = useService(SUMMARISING);
 const events = generateEvents(6500);
 const RUNS = Number(process.env.SEARCH_RUNS ?? 30);
+const hundredOf = (name, prefix) => Array.from({ length: 100 }, (_, n) => [name, prefix + n]);
 const EXAMPLES = [
   [],
   [
@@ -35,6 +36,10 @@ const EXAMPLES = [
     ['target', 'doc-4'],
     ['not.actor', 'user-3'],
   ],
+  hundredOf('target', 'doc-'),
+  [...hundredOf('target', 'doc-'), ...hundredOf('not.tag', 'tag-')],
+  [...hundredOf('actor', 'user-'), ...hundredOf('not.tag', 'tag-'), ...hundredOf('context.ip', '192.0.2.')],
+  [...hundredOf('context.ip', '192.0.2.').slice(0, 30), ...hundredOf('metadata.order.id', '').slice(0, 30)],
 ];
 const matching = (pairs) => events.flatMap((event, n) => (matchesNaively(event, pairs) ? [{ seq: n + 2, event }] : []));
 

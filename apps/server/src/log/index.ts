@@ -11,6 +11,7 @@ export {
   type OtherTargets,
   type RowText,
   selectExtent,
+  selectFound,
   selectOtherTargets,
   selectRange,
   selectSeqs,

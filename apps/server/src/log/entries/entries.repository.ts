@@ -76,6 +76,17 @@ export async function selectSeqs(
   return selectPage(tx, tenantId, sql`seq = any (${seqs}::bigint[])`, order, seqs.length + 1);
 }
 
+/** The entries whose numbers a query gives, which must be at most `limit`. */
+export function selectFound(
+  tx: Queries,
+  tenantId: number,
+  seqs: RawBuilder<unknown>,
+  order: Order,
+  limit: number,
+): Promise<EntryPage> {
+  return selectPage(tx, tenantId, sql`seq = any (array(${seqs}))`, order, limit);
+}
+
 export function selectByAction(tx: Queries, tenantId: number, action: string, [from, to]: Range): Promise<EntryPage> {
   return selectPage(tx, tenantId, sql`action = ${action} and seq between ${from} and ${to}`, 'asc', 200);
 }

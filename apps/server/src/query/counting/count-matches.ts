@@ -62,9 +62,11 @@ export async function countMatches(
   if (contentTerms(criteria).length > 0 || (groupBy !== undefined && COLUMNS[groupBy] === undefined)) {
     await countByContent(tx, tenantId, criteria, [1, MAX_SIZE], counts);
   } else {
-    for await (const stretch of stretchesOf(tx, tenantId, criteria, [1, MAX_SIZE], 'asc')) {
-      for (const rest of await countBySummaries(tx, criteria, stretch, counts))
-        await countByColumns(tx, tenantId, criteria, rest, counts);
+    for await (const stretches of stretchesOf(tx, tenantId, criteria, [1, MAX_SIZE], 'asc')) {
+      for (const stretch of stretches) {
+        for (const rest of await countBySummaries(tx, criteria, stretch, counts))
+          await countByColumns(tx, tenantId, criteria, rest, counts);
+      }
     }
   }
 

@@ -4,7 +4,7 @@ import { type Governance, MAX_SIZE } from '../../log/index.js';
 import { aliasesOf } from '../redacting/by-policy.js';
 import { toCriteria } from './criteria.js';
 import { findEntries } from './find-entries.js';
-import { selectCandidates } from './search.repository.js';
+import { selectNamed } from './search.repository.js';
 
 const firstOf = (seqs: number[], limit: number) => [...new Set(seqs)].sort((a, b) => a - b).slice(0, limit);
 
@@ -16,8 +16,7 @@ export async function findMentions(
   range: Range,
   limit: number,
 ): Promise<number[]> {
-  const namedAs = (field: string) =>
-    selectCandidates(tx, tenantId, { ownRecords: true, terms: [{ field, values: [...ids] }] }, range, 'asc', limit);
+  const namedAs = (field: string) => selectNamed(tx, tenantId, { field, values: [...ids] }, range, limit);
   const [asActor, asTarget] = [await namedAs('actor'), await namedAs('target')];
   return firstOf([...asActor, ...asTarget], limit);
 }

@@ -14,9 +14,22 @@ interface Branch {
 
 /** The filters that have an index, from the most telling to the least. */
 const INDEXED = ['target', 'actor', 'action'];
+/** Beyond this size, writing and planning a query with a branch for each value costs more than its index saves. */
+const MAX_BRANCHED_SIZE = 4000;
+/** Ranges share a query up to this size. */
+const SMALL_SIZE = 32;
 
-function leadingTerm({ terms = [] }: Criteria): Term | undefined {
-  return INDEXED.flatMap((name) => terms.filter(({ field, negated }) => field === name && !negated))[0];
+/** About how many values the branches for one range have in all, since each repeats the terms that do not lead. */
+function sizeOf({ terms = [] }: Criteria, lead: Term | undefined): number {
+  const inBranch = terms.reduce((sum, term) => sum + (term === lead ? 0 : term.values.length), 1);
+  return (lead?.values.length ?? 1) * inBranch;
+}
+
+function leadingTerm(criteria: Criteria): Term | undefined {
+  const { terms = [] } = criteria;
+  return INDEXED.flatMap((name) => terms.filter(({ field, negated }) => field === name && !negated)).find(
+    (term) => sizeOf(criteria, term) <= MAX_BRANCHED_SIZE,
+  );
 }
 
 /** Queries that together give the matches, each readable in `seq` order from one index: one for each leading value. */
@@ -42,23 +55,35 @@ export function branches(tenantId: number, criteria: Criteria, [from, to]: Range
   });
 }
 
-/** The first entries of a range that meet `conditions`. */
-export async function selectCandidates(
-  tx: Queries,
+export function rangesInOneQuery(criteria: Criteria): number {
+  return Math.ceil(SMALL_SIZE / sizeOf(criteria, leadingTerm(criteria)));
+}
+
+/** A query for the numbers of the first entries in some ranges that meet `conditions`. */
+export function candidates(
   tenantId: number,
   criteria: Criteria,
-  range: Range,
+  ranges: Range[],
   order: Order,
   limit: number,
-): Promise<number[]> {
+): Fragment {
   const direction = sql.raw(order);
-  const firsts = branches(tenantId, criteria, range).map(
-    ({ seq, source }) => sql`(select ${seq} from ${source} order by ${seq} ${direction} limit ${limit})`,
-  );
-  const { rows } = await sql<{ seq: number }>`
-    select distinct seq from (${sql.join(firsts, sql` union all `)}) found order by seq ${direction} limit ${limit}
-  `.execute(tx);
-  return rows.map(({ seq }) => seq);
+  const firsts = ranges
+    .flatMap((range) => branches(tenantId, criteria, range))
+    .map(({ seq, source }) => sql`(select ${seq} from ${source} order by ${seq} ${direction} limit ${limit})`);
+  return sql`select distinct seq from (${sql.join(firsts, sql` union all `)}) found order by seq ${direction} limit ${limit}`;
+}
+
+/** The first entries of a range that meet a term on their actor or their targets. */
+export async function selectNamed(
+  tx: Queries,
+  tenantId: number,
+  term: Term,
+  range: Range,
+  limit: number,
+): Promise<number[]> {
+  const query = candidates(tenantId, { ownRecords: true, terms: [term] }, [range], 'asc', limit);
+  return (await sql<{ seq: number }>`${query}`.execute(tx)).rows.map(({ seq }) => seq);
 }
 
 /** Whether any of these entries has the id as its actor or a target, other than in the record of who looked. */

@@ -16,7 +16,7 @@ interface Clue {
 
 /** How many of a long text's pieces are looked for. */
 const MAX_PIECES = 24;
-/** With more values than this, a term costs more to look up than it saves. */
+/** More values than this, in all of a search's terms, cost more to look up than they save. */
 const MAX_CLUES = 64;
 /** One query looks up about this many hashes, or one for each clue in each block that is still in the running. */
 const PROBES_IN_A_ROUND = 128;
@@ -47,12 +47,21 @@ function cluesTo({ field, values, negated = false }: Term, hashes: Hashes): Clue
   if (negated && field !== 'outcome') return undefined;
   // To leave some outcomes out is to ask for the others.
   const wanted = negated ? [...OUTCOMES, NO_OUTCOME].filter((outcome) => !values.includes(outcome)) : values;
-  if (wanted.length > MAX_CLUES || !(isPath(field) || SUMMARISED.includes(field))) return undefined;
+  if (!isPath(field) && !SUMMARISED.includes(field)) return undefined;
   return wanted.map((value) => ({ sort: 'value', hashes: [hashes.ofValue(field, value)] }));
 }
 
-export function canSieve({ hashes }: Summaries, terms: Term[]): boolean {
-  return terms.some((term) => cluesTo(term, hashes) !== undefined);
+/** The clues of as many terms as are worth looking up, those with the fewest values first. A match bears out one of each list. */
+export function cluesFor({ hashes }: Summaries, terms: Term[]): Clue[][] {
+  const chosen: Clue[][] = [];
+  let room = MAX_CLUES;
+  for (const term of terms.toSorted((a, b) => a.values.length - b.values.length)) {
+    const clues = term.values.length <= room ? cluesTo(term, hashes) : undefined;
+    if (!clues) continue;
+    chosen.push(clues);
+    room -= clues.length;
+  }
+  return chosen;
 }
 
 /** The stripes of a block that may yet hold a match. */
@@ -70,12 +79,12 @@ interface Lead {
 }
 
 /** The parts of some blocks that their summaries do not rule out, in ascending order. */
-export async function sieve(tx: Queries, summaries: Summaries, terms: Term[], blocks: number[]): Promise<Range[]> {
+export async function sieve(tx: Queries, summaries: Summaries, wanted: Clue[][], blocks: number[]): Promise<Range[]> {
   const suspects = blocks.map((block): Suspect => ({ block, stripes: EVERY_STRIPE, hasSummary: true }));
   // For each term in each block, its leads, of which a match bears out at least one.
   const demands: { suspect: Suspect; leads: Lead[] }[] = [];
   let open: Lead[] = [];
-  for (const clues of terms.map((term) => cluesTo(term, summaries.hashes)).filter((clues) => clues !== undefined)) {
+  for (const clues of wanted) {
     for (const suspect of suspects) {
       const leads = clues.map((clue) => ({ suspect, clue, stripes: EVERY_STRIPE }));
       demands.push({ suspect, leads });
