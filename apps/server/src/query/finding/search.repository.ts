@@ -40,9 +40,10 @@ export function branches(tenantId: number, criteria: Criteria, [from, to]: Range
     seq: sql`e.seq`,
     source: sql`entries e where e.tenant_id = ${tenantId} and e.seq between ${from} and ${to} and ${and([...first, ...rest])}`,
   });
+  // The offset fixes the join's order. Where statistics lag behind a log, Postgres would read all of it for each target.
   const byOtherTarget = (key: string): Branch => ({
     seq: sql`t.seq`,
-    source: sql`entry_targets t join entries e on e.tenant_id = t.tenant_id and e.seq = t.seq
+    source: sql`entry_targets t, lateral (select * from entries where tenant_id = ${tenantId} and seq = t.seq offset 0) e
       where t.tenant_id = ${tenantId} and t.target_id = ${key} and t.seq between ${from} and ${to} and ${and(rest)}`,
   });
 
