@@ -1,4 +1,5 @@
 export { openPool, type Queries } from './connection/pool.js';
+export { PREPARED } from './connection/prepared.js';
 export { variablesFor } from './connection/url.js';
 export { type Placements } from './cluster/placements.js';
 export { Database } from './database.js';

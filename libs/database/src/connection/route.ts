@@ -2,6 +2,7 @@ import pg from 'pg';
 import { ConnectionError, errorCode, reasonOf } from '../errors.js';
 import { adviceOn, declinesTls } from './advice.js';
 import { guardAuthentication } from './authentication.js';
+import { prepareMarked } from './prepared.js';
 import { type TlsMode, tlsModeOf, tlsOptionsOf } from './tls.js';
 import { type DatabaseUrl, type Parameters, placeOf, type Server } from './url.js';
 
@@ -12,6 +13,8 @@ export interface Route {
   encrypted: boolean;
   config: pg.ClientConfig;
   parameters: Parameters;
+  /** Whether a connection has a session of its own, as it has not behind a pooler. */
+  session: { isOwn: boolean };
 }
 
 export const CONNECT_TIMEOUT_MS = 5000;
@@ -32,9 +35,13 @@ export function connectTimeoutOf({ parameters }: DatabaseUrl): number {
 }
 
 export class RoutedClient extends pg.Client {
-  constructor({ config, parameters, encrypted }: Route, defaults: pg.ClientConfig) {
+  /** As the other end gave it on connecting. A pooler makes one up. */
+  declare readonly processID: number;
+
+  constructor({ config, parameters, encrypted, session }: Route, defaults: pg.ClientConfig) {
     super({ ...defaults, ...config });
     guardAuthentication(this, parameters, encrypted);
+    prepareMarked(this, session);
     // A lost connection fails its queries. Without a listener it would also end the process.
     this.on('error', () => undefined);
   }
@@ -52,11 +59,11 @@ function routeTo(url: DatabaseUrl, server: Server, mode: TlsMode, encrypted: boo
     enableChannelBinding: encrypted && /^(?:prefer|require)$/.test(parameters.channel_binding ?? ''),
     connectionTimeoutMillis: connectTimeoutOf(url),
   } as const;
-  return { server, mode, encrypted, config, parameters };
+  return { server, mode, encrypted, config, parameters, session: { isOwn: false } };
 }
 
-/** 0 for a server that takes writes, 1 for a primary that is set read-only, and 2 for a standby. */
-async function rankOf(route: Route, defaults: pg.ClientConfig): Promise<number> {
+/** The rank is 0 for a server that takes writes, 1 for a primary that is set read-only, and 2 for a standby. */
+async function probe(route: Route, defaults: pg.ClientConfig): Promise<{ route: Route; rank: number }> {
   const client = new RoutedClient(route, defaults);
   const cutOff = setTimeout(
     () => client.connection.stream.destroy(new Error('timeout expired')),
@@ -64,10 +71,10 @@ async function rankOf(route: Route, defaults: pg.ClientConfig): Promise<number> 
   );
   try {
     await client.connect();
-    const { rows } = await client.query<{ rank: number }>(
-      "select pg_is_in_recovery()::int + current_setting('transaction_read_only')::boolean::int as rank",
+    const { rows } = await client.query<{ rank: number; pid: number }>(
+      "select pg_is_in_recovery()::int + current_setting('transaction_read_only')::boolean::int as rank, pg_backend_pid() as pid",
     );
-    return rows[0]?.rank ?? 0;
+    return { route: { ...route, session: { isOwn: rows[0]?.pid === client.processID } }, rank: rows[0]?.rank ?? 0 };
   } finally {
     await client.end();
     clearTimeout(cutOff);
@@ -82,10 +89,7 @@ const mayWorkInClear = (error: unknown) =>
 
 async function tryServer(url: DatabaseUrl, server: Server, defaults: pg.ClientConfig) {
   const mode = tlsModeOf(url, server);
-  const attempt = async (encrypted: boolean) => {
-    const route = routeTo(url, server, mode, encrypted);
-    return { route, rank: await rankOf(route, defaults) };
-  };
+  const attempt = (encrypted: boolean) => probe(routeTo(url, server, mode, encrypted), defaults);
   return attempt(mode !== 'disable').catch((error: unknown) => {
     if (mode !== 'prefer' || !mayWorkInClear(error)) throw error;
     return attempt(false).catch((inClear: unknown) => {

@@ -1,6 +1,6 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { Receipt } from '#contract';
-import { type ColumnKind, ENTRY_COLUMNS, type EntryRow, type Queries, selectForEach } from '#database';
+import { type ColumnKind, ENTRY_COLUMNS, type EntryRow, PREPARED, type Queries, selectForEach } from '#database';
 import type { Range } from '#ledger';
 import { pacedMap } from '../../platform/index.js';
 import { FIELD_END, NULL, parseEntryText } from './row-text.js';
@@ -127,6 +127,7 @@ export async function selectExtent(
     .where('tenant_id', '=', tenantId)
     .$if(from !== undefined, (query) => query.where('seq', '>=', from as number))
     .$if(to !== undefined, (query) => query.where('seq', '<=', to as number))
+    .modifyEnd(PREPARED)
     .executeTakeFirstOrThrow();
   return first === null || last === null ? undefined : [first, last];
 }

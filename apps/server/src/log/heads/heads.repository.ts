@@ -1,5 +1,5 @@
 import { type RawBuilder, sql } from 'kysely';
-import { isOuterTenant, bytea, type Queries } from '#database';
+import { isOuterTenant, bytea, PREPARED, type Queries } from '#database';
 import type { HeadFields } from './head.js';
 
 export interface HeadRow {
@@ -11,7 +11,7 @@ export interface HeadRow {
 }
 
 export const selectHeads = (tx: Queries, tenantIds: number[]): Promise<HeadRow[]> =>
-  selectWhere(tx, sql`tenant_id = any (${tenantIds}::integer[])`);
+  selectWhere(tx, sql`tenant_id = any (${tenantIds}::integer[]) ${PREPARED}`);
 
 /** Waits for the lock. Gives no row if the head is not there. */
 export const lockHead = (tx: Queries, tenantId: number): Promise<HeadRow[]> =>

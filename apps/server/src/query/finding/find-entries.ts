@@ -4,7 +4,7 @@ import type { Range } from '#ledger';
 import { cutRow, eventOf, type Order, selectFound } from '../../log/index.js';
 import { pacedMap } from '../../platform/index.js';
 import { contentTerms, type Criteria } from './criteria.js';
-import { candidates, rangesInOneQuery } from './search.repository.js';
+import { candidates, hasIndex } from './search.repository.js';
 import { stretchesOf } from './stretches.js';
 import { nextWindow, within } from './windows.js';
 
@@ -36,9 +36,11 @@ export async function* findEntries(
   const isMatch = termMatcher(terms);
   const { width, closeLooks } = terms.length > 0 ? CONTENT_STEP : { width: Infinity, closeLooks: 0 };
   const limit = Math.max(stepSize, closeLooks);
+  // An index is read by a branch for each value and stretch, which Postgres plans one by one.
+  const mostStretches = hasIndex(criteria) ? 1 : Infinity;
   for await (let ahead of stretchesOf(tx, tenantId, criteria, walk.range, order)) {
     while (ahead.length > 0) {
-      const window = nextWindow(ahead, order, width, rangesInOneQuery(criteria));
+      const window = nextWindow(ahead, order, width, mostStretches);
       const page = await selectFound(tx, tenantId, candidates(tenantId, criteria, window, order, limit), order, limit);
       const matched = terms.length > 0 && (await pacedMap(page.rows, (row) => isMatch(eventOf(cutRow(row)))));
       const rows = matched ? page.rows.filter((_, index) => matched[index]) : page.rows;

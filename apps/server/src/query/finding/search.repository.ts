@@ -1,10 +1,11 @@
 import { sql } from 'kysely';
-import type { Queries } from '#database';
+import { PREPARED, type Queries } from '#database';
 import type { Term } from '#filter';
 import type { Range } from '#ledger';
 import { ACCESS_RECORD_PREFIX, blockOf, type Order, searchKey } from '../../log/index.js';
 import { and, conditions, type Fragment, timeConditions } from './conditions.repository.js';
 import type { Criteria } from './criteria.js';
+import { isShort } from './windows.js';
 
 interface Branch {
   /** From `from` to the end of `where`, with the entry as `e`. */
@@ -16,24 +17,23 @@ interface Branch {
 const INDEXED = ['target', 'actor', 'action'];
 /** Beyond this size, writing and planning a query with a branch for each value costs more than its index saves. */
 const MAX_BRANCHED_SIZE = 4000;
-/** Ranges share a query up to this size. */
-const SMALL_SIZE = 32;
 
-/** About how many values the branches for one range have in all, since each repeats the terms that do not lead. */
-function sizeOf({ terms = [] }: Criteria, lead: Term | undefined): number {
-  const inBranch = terms.reduce((sum, term) => sum + (term === lead ? 0 : term.values.length), 1);
-  return (lead?.values.length ?? 1) * inBranch;
+function indexedTerms({ terms = [] }: Criteria): Term[] {
+  return INDEXED.flatMap((name) => terms.filter(({ field, negated }) => field === name && !negated));
+}
+
+export function hasIndex(criteria: Criteria): boolean {
+  return indexedTerms(criteria).length + timeConditions(criteria).length > 0;
 }
 
 function leadingTerm(criteria: Criteria): Term | undefined {
-  const { terms = [] } = criteria;
-  return INDEXED.flatMap((name) => terms.filter(({ field, negated }) => field === name && !negated)).find(
-    (term) => sizeOf(criteria, term) <= MAX_BRANCHED_SIZE,
-  );
+  const values = (criteria.terms ?? []).reduce((sum, term) => sum + term.values.length, 0);
+  // Each of its values has a branch, which repeats all the others.
+  return indexedTerms(criteria).find(({ values: { length } }) => length * (values - length) <= MAX_BRANCHED_SIZE);
 }
 
 /** Queries that together give the matches, each readable in `seq` order from one index: one for each leading value. */
-export function branches(tenantId: number, criteria: Criteria, [from, to]: Range): Branch[] {
+export function branches(tenantId: number, criteria: Criteria, [from, to]: Range | [Fragment, Fragment]): Branch[] {
   const lead = leadingTerm(criteria);
   const rest = conditions({ ...criteria, terms: criteria.terms?.filter((term) => term !== lead) });
   const onEntries = (...first: Fragment[]): Branch => ({
@@ -56,10 +56,6 @@ export function branches(tenantId: number, criteria: Criteria, [from, to]: Range
   });
 }
 
-export function rangesInOneQuery(criteria: Criteria): number {
-  return Math.ceil(SMALL_SIZE / sizeOf(criteria, leadingTerm(criteria)));
-}
-
 /** A query for the numbers of the first entries in some ranges that meet `conditions`. */
 export function candidates(
   tenantId: number,
@@ -68,11 +64,21 @@ export function candidates(
   order: Order,
   limit: number,
 ): Fragment {
-  const direction = sql.raw(order);
-  const firsts = ranges
-    .flatMap((range) => branches(tenantId, criteria, range))
-    .map(({ seq, source }) => sql`(select ${seq} from ${source} order by ${seq} ${direction} limit ${limit})`);
-  return sql`select distinct seq from (${sql.join(firsts, sql` union all `)}) found order by seq ${direction} limit ${limit}`;
+  const first = sql`${sql.raw(order)} limit ${limit}`;
+  const firstsIn = (range: Range | [Fragment, Fragment]) =>
+    branches(tenantId, criteria, range).map(
+      ({ seq, source }) => sql`(select ${seq} from ${source} order by ${seq} ${first})`,
+    );
+  const all = (queries: Fragment[]) => sql`(${sql.join(queries, sql` union all `)}) found`;
+  // A subquery hides the array's length, for which Postgres would plan anew each time.
+  const ends = (side: 0 | 1) => sql`(select ${ranges.map((range) => range[side])}::bigint[])`;
+
+  // With few entries to read, and no index to choose, any plan will do.
+  const found =
+    isShort(ranges) && !hasIndex(criteria)
+      ? sql`unnest(${ends(0)}, ${ends(1)}) stretch (low, high), lateral ${all(firstsIn([sql`low`, sql`high`]))} ${PREPARED}`
+      : all(ranges.flatMap(firstsIn));
+  return sql`select distinct seq from ${found} order by seq ${first}`;
 }
 
 /** The first entries of a range that meet a term on their actor or their targets. */

@@ -4,6 +4,10 @@ import type { Order } from '../../log/index.js';
 /** A query costs more than reading a short stretch does, so stretches share one, up to this many entries in all. */
 const SHARED_WIDTH = 4096;
 
+export function isShort(ranges: Range[]): boolean {
+  return ranges.reduce((entries, [from, to]) => entries + to - from + 1, 0) <= SHARED_WIDTH;
+}
+
 /** What lies between two numbers of each of some ranges. */
 export function within(ranges: Range[], [from, to]: Range): Range[] {
   return ranges.map(([first, last]): Range => [Math.max(first, from), Math.min(last, to)]).filter(([a, b]) => a <= b);

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { bytea, type Queries } from '#database';
+import { bytea, PREPARED, type Queries } from '#database';
 import type { Range } from '#ledger';
 import { BLOCK_SIZE, blockOf } from '../../log/index.js';
 import { SEGMENT_BYTES } from './bit-filter.js';
@@ -113,7 +113,7 @@ export async function selectSegments(
       select block, last_seq, contents, filter, greatest(octet_length(filter) / ${length}, 1) as count from summaries
       where tenant_id = ${tenantId} and version = ${VERSION}
         and block between ${Math.min(...probes.map(({ block }) => block))} and ${Math.max(...probes.map(({ block }) => block))}
-    ) summary using (block)`.execute(tx);
+    ) summary using (block) ${PREPARED}`.execute(tx);
   return rows;
 }
 
