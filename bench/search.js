@@ -75,8 +75,10 @@ async function benchRareValues(rig, { database, size, service }) {
   const compare = (work, ms, slowMs, atLeast) =>
     report(`${work}, in ${size} entries`, { '# ms': ms, 'scanning #': slowMs }, { ratio: slowMs / ms, atLeast });
   const scans = await openScans(rig, database);
-  const againstRelease = async (work, ours, theirs) =>
-    compare(work, await millisecondsFor(15, ours), await millisecondsFor(3, theirs), 10);
+  const againstRelease = async (work, ours, theirs) => {
+    const ms = await alternate(3, { quick: () => millisecondsFor(15, ours), slow: () => millisecondsFor(1, theirs) });
+    compare(work, ms.quick, ms.slow, 10);
+  };
 
   const count = async () => {
     if ((await api.call('GET /stats')).total !== size + 1) throw new Error('The count is wrong');

@@ -35,8 +35,11 @@ test('migrating, appending, searching, erasing, purging and verifying through Pg
   for (const load of loads) await load.expectNothingLost();
   const leftOver = await Promise.all(
     times(6, () =>
-      query(pooled, "select current_user, coalesce(current_setting('tallystick.tenants', true), '') as scope"),
+      query(
+        pooled,
+        "select current_user, coalesce(current_setting('tallystick.tenants', true), '') as scope, (select count(*)::int from pg_prepared_statements) as prepared",
+      ),
     ),
   );
-  expect(leftOver.flat()).toEqual(times(6, () => ({ current_user: 'postgres', scope: '' })));
+  expect(leftOver.flat()).toEqual(times(6, () => ({ current_user: 'postgres', scope: '', prepared: 0 })));
 }, 120_000);

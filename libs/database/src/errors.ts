@@ -41,7 +41,11 @@ export function isLockTimeout(error: unknown): boolean {
   return /^(?:55P03|40P01|40001)$/.test(errorCode(error) ?? '');
 }
 
+/** A prepared statement is not there, or is there already. Either shows that others share the session. */
+export const SESSION_IS_SHARED = ['26000', '42P05'];
+
 const UNAVAILABLE_STATES = [
+  ...SESSION_IS_SHARED,
   '08', // The connection failed.
   '25006', // The server is read-only.
   '25P03', // An idle transaction was cut off.

@@ -113,14 +113,19 @@ export class ScopedPool {
     };
     let result: T;
     try {
-      result = await lane.queries.transaction().execute(async (tx) => {
-        // It may have waited for the connection.
-        this.checkWorker(first);
-        await sql.raw(entering(scope, this.role, schema, this.placements.canMove)).execute(tx);
-        if (this.placements.canMove && first !== undefined) shards = await selectShards(tx, schema);
-        const done = await work(tx);
-        if (!scope.snapshot) await checkUnmoved(tx);
-        return done;
+      result = await new Promise<T>((resolve, reject) => {
+        const ended = lane.queries.transaction().execute(async (tx) => {
+          // It may have waited for the connection.
+          this.checkWorker(first);
+          await sql.raw(entering(scope, this.role, schema, this.placements.canMove)).execute(tx);
+          if (this.placements.canMove && first !== undefined) shards = await selectShards(tx, schema);
+          const done = await work(tx);
+          // What a snapshot has read stands however it ends, so nobody waits for that.
+          if (scope.snapshot) resolve(done);
+          else await checkUnmoved(tx);
+          return done;
+        });
+        ended.then(resolve, reject);
       });
     } catch (error) {
       if (errorCode(error) === ON_STANDBY) giveUp(lane, onStandby());

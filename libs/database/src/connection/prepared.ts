@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto';
 import { sql } from 'kysely';
 import type pg from 'pg';
+import { SESSION_IS_SHARED } from '../errors.js';
 
 const MARK = '/* prepared */';
 /** Postgres keeps each statement and its plan for as long as the connection lasts. */
 const MAX_STATEMENTS = 32;
 const MAX_LENGTH = 4096;
-/** That a statement is not there, or is there already. Either shows that others share the session. */
-const SESSION_IS_SHARED = ['26000', '42P05'];
 
 /**
  * Put anywhere in a short statement that takes longer to plan than to run. Postgres may then keep one plan for all its
