@@ -45,8 +45,9 @@ function meets(event, name, wanted) {
 
 /** `pairs` are query parameters, as `[name, value]`. */
 export function matchesNaively(event, pairs) {
-  return pairs.every(([name]) => {
-    const isMet = pairs.some(([other, wanted]) => other === name && meets(event, name.replace(/^not\./, ''), wanted));
+  return [...new Set(pairs.map(([name]) => name))].every((name) => {
+    const field = name.replace(/^not\./, '');
+    const isMet = pairs.some(([other, wanted]) => other === name && meets(event, field, wanted));
     return isMet !== name.startsWith('not.');
   });
 }
