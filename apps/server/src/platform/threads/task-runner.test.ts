@@ -21,12 +21,13 @@ function stage() {
     if (error) throw error;
     return { name };
   }
-  const runner = new TaskRunner([work], (report) => reports.push(report));
+  const otherWork = (input) => work(input);
+  const runner = new TaskRunner([work, otherWork], (report) => reports.push(report));
   return {
     steps,
     reports,
     runner,
-    start: (id, tenant, input) => runner.take({ kind: 'start', id, tenant, task: 'work', input }),
+    start: (id, tenant, input, task = 'work') => runner.take({ kind: 'start', id, tenant, task, input }),
     async settle() {
       for (let turn = 0; turn < 50; turn++) await nextTurn();
     },
@@ -40,6 +41,16 @@ test("tenants take turns, and a tenant's tasks go oldest first", async () => {
   start(3, 2, { name: 'b1', pauses: 1 });
   await settle();
   expect(steps).toEqual(['a1', 'b1', 'a1', 'b1', 'a1', 'a2']);
+});
+
+test("a tenant's kinds of task share its turns, and take none of another tenant's", async () => {
+  const { start, settle, steps } = stage();
+  start(1, 1, { name: 'a1', pauses: 1 });
+  start(2, 1, { name: 'a2' });
+  start(3, 1, { name: 'other', pauses: 1 }, 'otherWork');
+  start(4, 2, { name: 'b', pauses: 3 });
+  await settle();
+  expect(steps).toEqual(['a1', 'b', 'other', 'b', 'a1', 'b', 'other', 'b', 'a2']);
 });
 
 test('a task keeps two parts ahead of its reader, holds up no other, and can be stopped', async () => {

@@ -10,6 +10,7 @@ const MAX_ISSUES = 200;
 
 interface Running {
   id: number;
+  name: string;
   steps: Generator<object | undefined, object>;
   credit: number;
 }
@@ -21,7 +22,10 @@ function toFailure(error: unknown): Failure {
   return { type: 'service', code: error.code, message: error.message, evidence: error.evidence };
 }
 
-/** A worker thread's side. Tenants take turns, and each tenant's turn goes to its oldest task that can go on. */
+/**
+ * A worker thread's side. Tenants take turns, and so do the kinds of task that one tenant has: a short one, which may
+ * be holding a lock or a connection, never waits for all its batches. Of one kind, the oldest that can go on does.
+ */
 export class TaskRunner {
   /** By tenant, with the one that is next in turn first. */
   private readonly lines = new Map<number, Set<Running>>();
@@ -38,7 +42,7 @@ export class TaskRunner {
     if (order.kind === 'start') {
       const begin = this.tasks.find(({ name }) => name === order.task);
       if (!begin) return this.report({ id, failure: toFailure(new Error(`The thread has no task ${order.task}`)) });
-      const task = { id, steps: begin(order.input as never), credit: PARTS_AHEAD };
+      const task = { id, name: order.task, steps: begin(order.input as never), credit: PARTS_AHEAD };
       this.running.set(id, { tenant: order.tenant, task });
       this.lines.set(order.tenant, (this.lines.get(order.tenant) ?? new Set<Running>()).add(task));
     } else if (order.kind === 'stop') this.end(id);
@@ -62,14 +66,15 @@ export class TaskRunner {
   private giveTurn(): boolean {
     const until = performance.now() + TURN_MS;
     for (const [tenant, line] of this.lines) {
-      let hasWorked = false;
+      let served: string | undefined;
       for (const task of line) {
-        while (task.credit > 0 && line.has(task) && (!hasWorked || performance.now() < until)) {
+        while (task.credit > 0 && line.has(task) && (served === undefined || performance.now() < until)) {
           this.step(task);
-          hasWorked = true;
+          served = task.name;
         }
       }
-      if (!hasWorked) continue;
+      if (served === undefined) continue;
+      for (const task of [...line]) if (task.name === served && line.delete(task)) line.add(task);
       if (this.lines.delete(tenant)) this.lines.set(tenant, line);
       return true;
     }
