@@ -214,6 +214,7 @@ test("slow exports keep no other tenant's waiting, and end when their key is rev
 
 test.each([
   ['reads', 'lock table verifications', (tenant) => tenant.get('/verifications'), 3],
+  ['lists of streams', 'lock table subscription_progress', (tenant) => tenant.get('/streams'), 3],
   [
     'edits',
     'select from heads where tenant_id = $T for update',
@@ -222,6 +223,8 @@ test.each([
   ],
 ])("a tenant's stuck %s leave connections for the others", async (_name, statement, send, share) => {
   const [stuck, other] = await twoTenants();
+  const destination = { type: 'webhook', url: `${service.url}/nowhere` };
+  await ok(stuck.post('/streams', { name: 'paused', destination, enabled: false }));
   const locks = await holdLocks(service, statement.replace('$T', stuck.id));
   const waiting = times(12, () => send(stuck));
   await locks.waiters(share);

@@ -39,6 +39,13 @@ export class Database {
     return this.reads.transaction({ tenants: [tenant.id], snapshot: true }, work);
   }
 
+  /** The same for several tenants of one lane. A single one is read by `read`, so that it stays within its share. */
+  readAll<T>(tenants: readonly { id: number }[], work: (tx: Queries) => Promise<T>): Promise<T> {
+    const [first, second] = tenants;
+    if (first && !second) return this.read(first, work);
+    return this.reads.transaction({ tenants: tenants.map(({ id }) => id), snapshot: true }, work);
+  }
+
   /** Writes one tenant's rows, other than its log. */
   write<T>(tenant: { id: number }, work: (tx: Queries) => Promise<T>): Promise<T> {
     return this.admin.transaction({ tenants: [tenant.id] }, work);

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Queries } from '#database';
+import { Database } from '#database';
 import { AnchorsService, selectAnchors, Verdicts } from '../../evidence/index.js';
 import { PurgeService } from '../../governance/index.js';
 import { type LogState, LogStates, selectBeyondHeads } from '../../log/index.js';
@@ -28,7 +28,7 @@ export class IdleLogs {
    * anchors. Also those whose verdict is a failure, which only a full verification can change.
    */
   async forRecentVerification(tenants: readonly Tenant[]): Promise<boolean[]> {
-    const { states, verdicts, beyond } = await this.read(tenants, async (tx) => {
+    const { states, verdicts, beyond } = await this.database.readAll(tenants, async (tx) => {
       const states = await this.states.readAll(tx, tenants);
       const verdicts = await this.verdicts.ofAll(tx, states);
       return { states, verdicts, beyond: await selectBeyondHeads(tx, idsOf(tenants)) };
@@ -43,7 +43,7 @@ export class IdleLogs {
 
   /** Those whose last checkpoint has been anchored. */
   async forAnchoring(tenants: readonly Tenant[], kind: AnchorsService['kinds'][number]): Promise<boolean[]> {
-    const { states, rows } = await this.read(tenants, async (tx) => ({
+    const { states, rows } = await this.database.readAll(tenants, async (tx) => ({
       states: await this.states.readAll(tx, tenants),
       rows: await selectAnchors(tx, idsOf(tenants), 1),
     }));
@@ -58,20 +58,18 @@ export class IdleLogs {
   }
 
   forPurge(tenants: readonly Tenant[]): Promise<boolean[]> {
-    return this.read(tenants, async (tx) => this.purges.haveNothingDue(tx, await this.states.readAll(tx, tenants)));
+    return this.database.readAll(tenants, async (tx) =>
+      this.purges.haveNothingDue(tx, await this.states.readAll(tx, tenants)),
+    );
   }
 
   forSummaries(tenants: readonly Tenant[]): Promise<boolean[]> {
-    return this.read(tenants, async (tx) => {
+    return this.database.readAll(tenants, async (tx) => {
       const heads = await this.states.readHeads(tx, tenants);
       return this.summariser.areDone(
         tx,
         tenants.map((tenant, index) => ({ tenant, head: heads[index] as LogState['head'] })),
       );
     });
-  }
-
-  private read<T>(tenants: readonly Tenant[], work: (tx: Queries) => Promise<T>): Promise<T> {
-    return this.database.reads.transaction({ tenants: idsOf(tenants), snapshot: true }, work);
   }
 }

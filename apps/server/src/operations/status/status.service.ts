@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { LogStatus, Verification } from '#contract';
-import { Database, type Queries } from '#database';
+import { Database } from '#database';
 import { AnchorsService, LogWarnings, selectAnchors, Verdicts } from '../../evidence/index.js';
 import { closingIn, LogStates } from '../../log/index.js';
 import {
@@ -44,7 +44,7 @@ export class StatusService {
 
   private readBatch(tenants: Tenant[], reading: ClockReading): Promise<LogStatus[]> {
     const ids = idsOf(tenants);
-    return this.read(tenants, async (tx) => {
+    return this.database.readAll(tenants, async (tx) => {
       const states = await this.states.readAll(tx, tenants);
       const verifications = await this.verdicts.ofAll(tx, states);
       const anchored = await selectAnchors(tx, ids, 1);
@@ -73,12 +73,5 @@ export class StatusService {
         };
       });
     });
-  }
-
-  /** One tenant's status comes out of its own share of connections. */
-  private read<T>(tenants: Tenant[], work: (tx: Queries) => Promise<T>): Promise<T> {
-    const [first, second] = tenants;
-    if (first && !second) return this.database.read(first, work);
-    return this.database.reads.transaction({ tenants: idsOf(tenants), snapshot: true }, work);
   }
 }

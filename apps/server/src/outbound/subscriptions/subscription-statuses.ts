@@ -41,7 +41,7 @@ export class SubscriptionStatuses {
   async of(tenants: readonly Tenant[]): Promise<Standing[]> {
     const standings: Standing[] = [];
     for (const batch of this.database.placements.inBatches(await this.subscribersAmong(tenants))) {
-      await this.read(batch, async (tx) => {
+      await this.database.readAll(batch, async (tx) => {
         const stored = await selectProgress(tx, idsOf(batch));
         for (const state of await this.states.readAll(tx, batch))
           standings.push(...(await this.ofLog(tx, state, stored)));
@@ -54,14 +54,10 @@ export class SubscriptionStatuses {
   private async subscribersAmong(tenants: readonly Tenant[]): Promise<Tenant[]> {
     const subscribers = [];
     for (const lane of this.database.placements.byLane(tenants)) {
-      const found = await this.read(lane, (tx) => selectSubscribers(tx, idsOf(lane)));
+      const found = await this.database.readAll(lane, (tx) => selectSubscribers(tx, idsOf(lane)));
       subscribers.push(...lane.filter(({ id }) => found.has(id)));
     }
     return subscribers;
-  }
-
-  private read<T>(tenants: Tenant[], work: (tx: Queries) => Promise<T>): Promise<T> {
-    return this.database.reads.transaction({ tenants: idsOf(tenants), snapshot: true }, work);
   }
 
   private async ofLog(tx: Queries, state: LogState, stored: StoredProgress): Promise<Standing[]> {
