@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { Worker } from 'node:worker_threads';
+import pg from 'pg';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { times } from '../support/events.js';
 import { expectIntact, ok } from '../support/http.js';
@@ -15,6 +16,7 @@ const service = useService({ TALLYSTICK_STALL_SECONDS: '300', TALLYSTICK_DELIVER
 
 const twoTenants = () => Promise.all([service.newTenant(), service.newTenant()]);
 const withTargets = (count) => ({ action: 'shared', targets: times(count, (n) => n) });
+const isForAppends = (pool) => pool.defaults.application_name === 'tallystick appends';
 const batchOf100Kb = times(10, () => ({ action: 'other', message: 'x'.repeat(10_000) }));
 
 /** A request that the test sends or reads only as far as it likes. */
@@ -233,6 +235,27 @@ test.each([
   await locks.release();
   expect((await Promise.all(waiting)).filter(({ status }) => status === 200).length).toBeGreaterThanOrEqual(12 - share);
 });
+
+test.each(['/v1/tenants', '/v1/keys', '/v1/status', '/readyz'])(
+  'many requests at once for %s leave the connections of appends alone',
+  async (path) => {
+    const { token } = await (await service.newTenant()).newKey('admin');
+    const send = async () =>
+      (await fetch(service.url + path, { headers: { authorization: `Bearer ${token}` } })).status;
+    // This opens the connections, which arrive one by one.
+    await Promise.all(times(200, send));
+    // The service runs in this process, so its pools have this prototype.
+    const { connect } = pg.Pool.prototype;
+    let mostWaiting = 0;
+    onTestFinished(() => vi.restoreAllMocks());
+    vi.spyOn(pg.Pool.prototype, 'connect').mockImplementation(function (...given) {
+      if (isForAppends(this)) mostWaiting = Math.max(mostWaiting, this.waitingCount);
+      return connect.apply(this, given);
+    });
+    expect(new Set(await Promise.all(times(200, send)))).toEqual(new Set([200]));
+    expect(mostWaiting).toBeLessThan(20);
+  },
+);
 
 test('a long body for any other route is checked as a short one is', async () => {
   const tenant = await service.newTenant();

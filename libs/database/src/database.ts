@@ -13,6 +13,7 @@ export class Database {
   /** Search, export and verification. */
   readonly reads: ScopedPool;
   private watch: WorkerWatch | undefined;
+  private pinging: Promise<void> | undefined;
 
   constructor(
     private readonly url: string,
@@ -39,7 +40,7 @@ export class Database {
     return this.reads.transaction({ tenants: [tenant.id], snapshot: true }, work);
   }
 
-  /** The same for several tenants of one lane. A single one is read by `read`, so that it stays within its share. */
+  /** The same for tenants of one lane, or with none for the directories. One alone goes by `read`, and so by its share. */
   readAll<T>(tenants: readonly { id: number }[], work: (tx: Queries) => Promise<T>): Promise<T> {
     const [first, second] = tenants;
     if (first && !second) return this.read(first, work);
@@ -51,9 +52,9 @@ export class Database {
     return this.admin.transaction({ tenants: [tenant.id] }, work);
   }
 
-  /** Rejects unless the database answers and takes writes. */
+  /** Rejects unless the database answers and takes writes. Anyone may ask, so those who ask at once share a connection. */
   ping(): Promise<void> {
-    return this.appends.checkWritable();
+    return (this.pinging ??= this.appends.checkWritable().finally(() => (this.pinging = undefined)));
   }
 
   async close(): Promise<void> {

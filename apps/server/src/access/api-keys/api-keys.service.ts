@@ -75,7 +75,7 @@ export class ApiKeysService {
     const reached = caller.tenant === ALL_TENANTS ? undefined : logs.map(({ name }) => name);
     const tenants = tenant === undefined ? reached : [tenant];
     if (tenants?.length === 0) return [];
-    const rows = await this.database.reads.transaction({ tenants: [] }, (tx) => selectApiKeys(tx, { tenants }));
+    const rows = await this.database.readAll(logs.length === 1 ? logs : [], (tx) => selectApiKeys(tx, { tenants }));
     const named = new Set(rows.map(({ key }) => recordingTenant(key.tenant)));
     const standings = await this.rosters.read(logs.filter(({ name }) => named.has(name)));
     const byName = new Map(logs.map(({ name, log }) => [name, standings.get(log)]));

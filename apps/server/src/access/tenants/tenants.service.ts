@@ -26,7 +26,9 @@ class NameTaken extends Error {}
 
 @Injectable()
 export class TenantsService {
-  private readonly cache = new ExpiringCache(CACHE_MS, async (name) => (await this.select(name))[0]);
+  private readonly cache = new ExpiringCache(CACHE_MS, async (name) => {
+    return (await this.database.appends.transaction({ tenants: [] }, (tx) => selectTenants(tx, name)))[0];
+  });
 
   constructor(
     private readonly clock: Clock,
@@ -48,7 +50,10 @@ export class TenantsService {
   }
 
   async list(caller: Caller = SYSTEM): Promise<Tenant[]> {
-    const named = await this.select(caller.tenant === ALL_TENANTS || caller.tenants ? undefined : caller.tenant);
+    const named =
+      caller.tenant === ALL_TENANTS || caller.tenants
+        ? await this.database.readAll([], selectTenants)
+        : [(await this.find(caller.tenant)) ?? []].flat();
     return named.filter((tenant) => reaches(caller, tenant.name) && isTheirs(tenant, caller));
   }
 
@@ -87,9 +92,5 @@ export class TenantsService {
     }
     this.cache.forget(name);
     return tenant;
-  }
-
-  private select(name?: string): Promise<Tenant[]> {
-    return this.database.appends.transaction({ tenants: [] }, (tx) => selectTenants(tx, name));
   }
 }

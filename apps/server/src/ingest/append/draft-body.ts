@@ -25,7 +25,7 @@ const PART_WEIGHT = 2 ** 18;
 const BATCH_LIMITS = [
   { of: 'targets', most: 100_000, excess: 'has more than 100,000 targets' },
   { of: 'length', most: 20 * 2 ** 20, excess: 'would take more than 20 MiB to store, once redacted' },
-  { of: 'steps', most: 400_000_000, excess: "takes more than 400 million steps of the redaction policy's patterns" },
+  { of: 'steps', most: 400_000_000, excess: "takes more than 400 million steps of the policy's patterns and hashes" },
 ] as const;
 
 /** After about a second of patterns, the rest of a body is taken to cost as much for each byte as its beginning did. */

@@ -39,6 +39,9 @@ const describeLeap = (absenceMs: number, since: number) =>
 /** Holds the clock against the database's, and keeps there what the other replicas and the next start need to know. */
 @Injectable()
 export class ClockWatch {
+  /** Any number of requests may want it at once, and it takes a connection from appends. */
+  private selecting: ReturnType<typeof selectClock> | undefined;
+
   constructor(
     private readonly clock: Clock,
     private readonly database: Database,
@@ -48,7 +51,9 @@ export class ClockWatch {
 
   async read(): Promise<ClockReading> {
     const { clock } = this;
-    const stored = await this.database.appends.transaction({ tenants: [] }, selectClock);
+    const stored = await (this.selecting ??= this.database.appends
+      .transaction({ tenants: [] }, selectClock)
+      .finally(() => (this.selecting = undefined)));
     const runningAt = stored.runningMac === this.macOf(stored.runningAt) ? stored.runningAt : null;
     const agreed = clock.holdAgainst(stored.now, runningAt ?? undefined);
     const now = clock.now();
