@@ -172,6 +172,24 @@ test('times are compared to the nanosecond, and far outside the usual years', as
   expect((await ok(tenant.send('GET', '/entries?to=2026-03-01T02:00:00+02:00'))).entries).toHaveLength(1);
 });
 
+test('times before 1677 and after 2262 are told apart, in searches and in counts', async () => {
+  const tenant = await service.newTenant();
+  const instants = [
+    ...['0000-01-01T00:00:00Z', '0001-01-01T00:00:00Z', '1601-01-01T00:00:00.000Z', '1601-01-01T00:00:00.05Z'],
+    ...['1677-09-21T00:12:43.145224193Z', '1677-09-21T00:12:43.145224194Z', '2026-03-01T00:00:00Z'],
+    ...['2262-04-11T23:47:16.854775806Z', '2262-04-11T23:47:16.854775807Z', '2300-01-01T00:00:10Z'],
+    ...['2300-01-01T00:00:10.500Z', '9999-12-31T23:59:59Z'],
+  ];
+  await tenant.append(instants.map((occurredAt) => ({ action: ',"occurredAt":"2000', occurredAt })));
+  const respelled = instants.map((time) => time.replace('.000Z', 'Z').replace('.05Z', '.0500Z'));
+  const seqs = instants.map((_, index) => index + 2);
+  for (const [index, time] of respelled.entries()) {
+    expect(seqsOf(await tenant.search({ from: time })), time).toEqual(seqs.slice(index));
+    expect(seqsOf(await tenant.search({ to: time })), time).toEqual(seqs.slice(0, index));
+    expect((await ok(tenant.get('/stats', { from: instants[0], to: time }))).total).toBe(index);
+  }
+});
+
 test.each([
   'actr=x',
   'actor=',

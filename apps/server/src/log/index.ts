@@ -28,6 +28,7 @@ export {
   rangeOfBlock,
   searchKey,
   tagKey,
+  isSharedTimeKey,
   timeKey,
 } from './entries/search-columns.js';
 export { ACCESS_RECORD_PREFIX, isNeverPurged, serviceRecord, type ServiceRecord } from './entries/service-record.js';

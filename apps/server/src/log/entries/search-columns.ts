@@ -10,7 +10,7 @@ export const BLOCK_SIZE = 4096;
 
 /** An index entry may have about 2,700 bytes, and the longest id has 2,048. */
 const MAX_KEY_BYTES = 2048;
-const INT64_MAX = 2n ** 63n - 1n;
+const [FIRST_NS, LAST_NS] = [1n - 2n ** 63n, 2n ** 63n - 2n];
 
 export function blockOf(seq: number): number {
   return Math.floor(seq / BLOCK_SIZE);
@@ -43,11 +43,14 @@ export function tagKey(tag: string): string {
   return `\t${searchKey(tag)}\t`;
 }
 
-/** Nanoseconds within 64 bits, which span 1678 to 2262. An exclusive bound may lie one past the last instant. */
-export function timeKey(time: string, exclusiveBound = false): string {
+/** Nanoseconds within 64 bits, which span 1677 to 2262. A time beyond those has the key of the nearer end. */
+export function timeKey(time: string): string {
   const nanoseconds = epochNanoseconds(time);
-  const last = exclusiveBound ? INT64_MAX : INT64_MAX - 1n;
-  return String(nanoseconds > last ? last : nanoseconds < -INT64_MAX ? -INT64_MAX : nanoseconds);
+  return String(nanoseconds > LAST_NS ? LAST_NS : nanoseconds < FIRST_NS ? FIRST_NS : nanoseconds);
+}
+
+export function isSharedTimeKey(key: string): boolean {
+  return [FIRST_NS, LAST_NS].includes(BigInt(key));
 }
 
 export function epochMilliseconds(timeKey: string): number {

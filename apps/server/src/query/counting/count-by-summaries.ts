@@ -1,7 +1,7 @@
 import type { Queries } from '#database';
 import { RESERVED_PREFIX } from '#events';
 import { type Range, RangeSet } from '#ledger';
-import { blockOf, fromSearchKey } from '../../log/index.js';
+import { blockOf, fromSearchKey, timeKey } from '../../log/index.js';
 import { pacedMap } from '../../platform/index.js';
 import type { Criteria } from '../finding/criteria.js';
 import { MAX_PROBED_ENTRIES } from '../finding/stretches.js';
@@ -22,12 +22,13 @@ function canAnswer({ terms = [], ownRecords }: Criteria, { bucketMs, shiftMs, ta
 }
 
 /** Times are cut to milliseconds towards 1970, so a quarter of an hour that is before then counts as astride a bound. */
-function isWhollyIn({ fromNs, toNs }: Criteria, { times }: BlockCounts): boolean {
+function isWhollyIn({ from, to }: Criteria, { times }: BlockCounts): boolean {
+  const [fromNs, toNs] = [from, to].map((time) => (time === undefined ? undefined : BigInt(timeKey(time))));
   const startOf = (quarter: number) => BigInt(quarter * QUARTER_HOUR_MS) * 1_000_000n;
   return times.every(
     ([quarter]) =>
-      (fromNs === undefined || (quarter > 0 && startOf(quarter) >= BigInt(fromNs))) &&
-      (toNs === undefined || startOf(quarter + 1) <= BigInt(toNs)),
+      (fromNs === undefined || (quarter > 0 && startOf(quarter) >= fromNs)) &&
+      (toNs === undefined || startOf(quarter + 1) <= toNs),
   );
 }
 

@@ -2,7 +2,7 @@ import { type RawBuilder, sql } from 'kysely';
 import { RESERVED_PREFIX } from '#events';
 import { fold, type Term } from '#filter';
 import { escapeText, PARTS } from '#ledger';
-import { searchKey, tagKey } from '../../log/index.js';
+import { isSharedTimeKey, searchKey, tagKey, timeKey } from '../../log/index.js';
 import { actionCriteria, type Criteria } from './criteria.js';
 
 // Criteria as SQL on an entry `e`. Under row-level security only leakproof comparisons reach an index, so all that
@@ -22,6 +22,8 @@ export const COLUMNS: Partial<Record<string, string>> = {
 };
 
 const ALL_TEXT = sql.raw(`concat_ws(',', ${PARTS.map((part) => `e.${part}`).join(', ')}) collate "C"`);
+/** Without its `Z`, so that it sorts before the same second with a fraction. */
+const OCCURRED_AT = sql`substring(e.core from ',"occurredAt":"([^"Z]*)') collate "C"`;
 
 export const and = (conditions: Fragment[]): Fragment => sql`(${sql.join([sql`true`, ...conditions], sql` and `)})`;
 const or = (conditions: Fragment[]): Fragment => sql`(${sql.join([sql`false`, ...conditions], sql` or `)})`;
@@ -34,11 +36,18 @@ export function actionConditions({ action, actionPrefix }: ReturnType<typeof act
   return [sql`e.action >= ${actionPrefix} and e.action < ${`${actionPrefix}\u{10ffff}\u{10ffff}`}`];
 }
 
-export function timeConditions({ fromNs, toNs }: Criteria): Fragment[] {
-  return [
-    ...(fromNs === undefined ? [] : [sql`e.occurred_ns >= ${fromNs}::bigint`]),
-    ...(toNs === undefined ? [] : [sql`e.occurred_ns < ${toNs}::bigint`]),
-  ];
+/** Times that share a key are told apart by their text. */
+function occurred(comparison: '>=' | '<', time: string): Fragment {
+  const key = timeKey(time);
+  const byKey = (operator: string) => sql`e.occurred_ns ${sql.raw(operator)} ${key}::bigint`;
+  if (!isSharedTimeKey(key)) return byKey(comparison);
+  const shortest = time.slice(0, 19) + time.slice(19, -1).replace(/\.?0*$/, '');
+  const byText = sql`${OCCURRED_AT} ${sql.raw(comparison)} ${shortest}`;
+  return and([byKey(comparison === '<' ? '<=' : '>='), or([byKey('<>'), byText])]);
+}
+
+export function timeConditions({ from, to }: Criteria): Fragment[] {
+  return [...(from === undefined ? [] : [occurred('>=', from)]), ...(to === undefined ? [] : [occurred('<', to)])];
 }
 
 /** Undefined where no column has the answer. */

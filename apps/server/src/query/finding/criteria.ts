@@ -1,6 +1,7 @@
 import type { Filter } from '#contract';
+import { epochNanoseconds } from '#events';
 import { asksForOwnRecords, isPath, type Term, termsOf } from '#filter';
-import { type Governance, searchKey, timeKey } from '../../log/index.js';
+import { type Governance, searchKey } from '../../log/index.js';
 import type { Caller } from '../../platform/index.js';
 import { spellingsOf } from '../redacting/by-policy.js';
 import { Summaries } from '../summaries/summaries.js';
@@ -9,8 +10,8 @@ import { Summaries } from '../summaries/summaries.js';
 export interface Criteria {
   ownRecords: boolean;
   terms?: Term[];
-  fromNs?: string;
-  toNs?: string;
+  from?: string;
+  to?: string;
   /** Without them, every block is scanned. */
   summaries?: Summaries;
 }
@@ -45,14 +46,12 @@ async function withAliases(term: Term, governance: Governance): Promise<Term> {
 /** The criteria for what meets every one of the filters. */
 async function meetingAll(filters: Filter[], governance: Governance): Promise<Criteria> {
   const bounds = (name: 'from' | 'to') =>
-    filters
-      .flatMap((filter) => (filter[name] === undefined ? [] : [timeKey(filter[name], name === 'to')]))
-      .sort((a, b) => Number(BigInt(a) - BigInt(b)));
+    filters.flatMap((filter) => filter[name] ?? []).sort((a, b) => Number(epochNanoseconds(a) - epochNanoseconds(b)));
   return {
     ownRecords: filters.every(asksForOwnRecords),
     terms: await Promise.all(filters.flatMap(termsOf).map((term) => withAliases(term, governance))),
-    fromNs: bounds('from').at(-1),
-    toNs: bounds('to')[0],
+    from: bounds('from').at(-1),
+    to: bounds('to')[0],
     summaries: new Summaries(governance.keyring, governance.tenant),
   };
 }

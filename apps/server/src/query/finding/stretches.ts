@@ -21,8 +21,8 @@ export async function* stretchesOf(
 ): AsyncGenerator<Range[]> {
   const stored = await selectExtent(tx, tenantId, ...range);
   if (!stored) return;
-  const { summaries, terms = [], fromNs, toNs } = criteria;
-  const hasTime = fromNs !== undefined || toNs !== undefined;
+  const { summaries, terms = [] } = criteria;
+  const hasTime = (criteria.from ?? criteria.to) !== undefined;
   const [from, to] = stored;
   const clues = summaries ? cluesFor(summaries, terms) : [];
   if (!summaries || to - from > MAX_PROBED_ENTRIES || !(hasTime || clues.length > 0)) {
