@@ -85,6 +85,17 @@ test('summaries change no answer, and spare search the blocks without a match', 
   expect(await tenant.verify()).toMatchObject({ ok: true });
 });
 
+test('an actor with a very long id is one group, whether or not their entries have a summary', async () => {
+  const tenant = await service.newTenant();
+  const event = { action: 'a', actor: '\u0001'.repeat(512) };
+  await appendAll(tenant, [event, ...times(1100, () => ({ action: 'b' })), event]);
+  const count = () => ok(tenant.get('/stats', { groupBy: 'actor' }));
+  const without = await count();
+  expect(without.groups).toMatchObject([{ count: 2 }]);
+  await summarise(tenant, [1023]);
+  expect(await count()).toEqual(without);
+});
+
 test('a log of hundreds of blocks is searched whole and in order, and a page may end in any of them', async () => {
   const { tenant, sql } = await newLog(NEEDLE);
   const copies = [128, 256, 300].flatMap((block) => [4096 * block - 1, 4096 * block]);

@@ -3,7 +3,7 @@ import type { EntryRow } from '#database';
 import { type AuditEvent, idText, RESERVED_PREFIX, SEVERITIES, type Severity } from '#events';
 import { fold, forEachValue, isPath, valuesOf } from '#filter';
 import type { Range } from '#ledger';
-import { BLOCK_SIZE, blockOf, epochMilliseconds, searchKey, timeKey } from '../../log/index.js';
+import { BLOCK_SIZE, blockOf, epochMilliseconds, fromSearchKey, searchKey, timeKey } from '../../log/index.js';
 import { type Gathered, HashSet, STRIPE_SIZE, STRIPES } from './bit-filter.js';
 import type { Hashes } from './hashes.js';
 import type { SummaryId } from './summaries.repository.js';
@@ -39,7 +39,7 @@ export interface BlockCounts {
   times: [quarterHour: number, outcome: string | null, count: number][];
 }
 
-/** Without the service's own records. */
+/** Without the service's own records. A very long id is shortened, as its search column has it. */
 export type BlockActors = [ids: string[], counts: number[]];
 
 const stripeOf = (seq: number) => Math.floor((seq % BLOCK_SIZE) / STRIPE_SIZE);
@@ -98,7 +98,7 @@ export class SummaryDraft {
     return {
       id: { block, lastSeq, contents: this.seals.digest('hex') },
       counts: { range, kinds: [...this.kinds.values()], times: [...this.times.values()] },
-      actors: [[...this.actors.keys()], [...this.actors.values()]],
+      actors: [[...this.actors.keys()].map(fromSearchKey), [...this.actors.values()]],
       gathered: this.gathered,
     };
   }
@@ -120,8 +120,8 @@ export class SummaryDraft {
 
     const quarter = Math.floor(epochMilliseconds(timeKey(event.occurredAt)) / QUARTER_HOUR_MS);
     entryIn(this.times, `${quarter} ${String(outcome)}`, [quarter, outcome, 0])[2]++;
-    const actor = idText(event.actor?.id);
-    if (actor !== undefined) this.actors.set(actor, (this.actors.get(actor) ?? 0) + 1);
+    const actor = optionalKey(event.actor?.id);
+    if (actor !== null) this.actors.set(actor, (this.actors.get(actor) ?? 0) + 1);
   }
 }
 
