@@ -15,34 +15,35 @@ const layers = {
   migrations: [],
 };
 
-/** The server's modules, lowest first. Each may import those in the rows before its own. */
-const rows = [
-  ['settings'],
-  ['platform'],
-  ['log'],
-  ['access'],
-  ['ingest', 'query'],
-  ['evidence'],
-  ['governance', 'outbound'],
-  ['operations'],
-];
+/** The server's modules, as docs/architecture.md draws them. Each may import those that it reaches by the arrows. */
+const arrows = {
+  operations: ['outbound', 'governance'],
+  outbound: ['evidence'],
+  governance: ['evidence'],
+  evidence: ['access', 'query'],
+  ingest: ['access'],
+  access: ['log'],
+  query: ['log'],
+  log: ['platform'],
+  platform: ['settings'],
+  settings: [],
+};
+const reachedFrom = (name) => [...new Set([name, ...arrows[name].flatMap(reachedFrom)])];
 const SERVER = '^apps/server/src';
 
 module.exports = {
   forbidden: [
-    ...rows.flatMap((row, height) =>
-      row.map((name) => ({
-        name: `module-${name}`,
-        severity: 'error',
-        from: { path: `${SERVER}/${name}/` },
-        to: { path: `${SERVER}/`, pathNot: `${SERVER}/(${[name, ...rows.slice(0, height).flat()].join('|')})/` },
-      })),
-    ),
+    ...Object.keys(arrows).map((name) => ({
+      name: `module-${name}`,
+      severity: 'error',
+      from: { path: `${SERVER}/${name}/` },
+      to: { path: `${SERVER}/`, pathNot: `${SERVER}/(${reachedFrom(name).join('|')})/` },
+    })),
     {
-      name: 'every-module-has-its-row',
+      name: 'every-module-has-its-place',
       severity: 'error',
       from: {},
-      to: { path: `${SERVER}/[^/]+/`, pathNot: `${SERVER}/(${rows.flat().join('|')})/` },
+      to: { path: `${SERVER}/[^/]+/`, pathNot: `${SERVER}/(${Object.keys(arrows).join('|')})/` },
     },
     {
       name: 'modules-are-entered-by-their-door',

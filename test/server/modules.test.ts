@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { cruise } from 'dependency-cruiser';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/client.js';
 
@@ -13,7 +14,7 @@ function importsOf(module) {
     /(?<!\.test)\.ts$/.test(name),
   );
   const text = sources.map((name) => readFileSync(join(SERVER, module, name), 'utf8')).join('');
-  return modules.filter((other) => text.includes(`../${other}/index.js'`));
+  return modules.filter((other) => ['index', 'pure'].some((door) => text.includes(`../${other}/${door}.js'`)));
 }
 
 test("the architecture page's picture has an arrow for each import that no other path accounts for", () => {
@@ -24,6 +25,21 @@ test("the architecture page's picture has an arrow for each import that no other
   );
   const drawn = readFileSync(join(ROOT, 'docs/architecture.md'), 'utf8').match(/\w+ --> \w+/g);
   expect(drawn.sort()).toEqual(arrows.sort());
+});
+
+test('a worker thread loads neither Nest nor the driver', async () => {
+  // The built program, in which imports of types are gone.
+  const { output } = await cruise(
+    ['dist/apps/server/src/thread.js'],
+    {
+      baseDir: ROOT,
+      doNotFollow: { path: 'node_modules' },
+    },
+    { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default'] },
+  );
+  const imported = output.modules.flatMap(({ dependencies }) => dependencies.map(({ module }) => module));
+  expect(imported).toContain('zod');
+  expect(imported.filter((name) => /^(?:@nestjs\/|(?:fastify|pg|kysely)$)/.test(name))).toEqual([]);
 });
 
 test('each folder of these tests is named for a module', () => {
