@@ -20,8 +20,9 @@ function coverOf({ filter = {} }: Hold): string {
 
 async function place({ tenant, json, reason, confidential, ...filter }: PlaceOptions): Promise<void> {
   const api = await connectToTenant(tenant);
-  const body = { reason, confidential, filter: Object.keys(filter).length > 0 ? filter : undefined };
-  const hold = await api.call('POST /holds', { body });
+  const hold = await api.call('POST /holds', {
+    body: { reason, confidential, filter: Object.keys(filter).length > 0 ? filter : undefined },
+  });
   for (const role of hold.unknownIds ?? [])
     tell(`No entry has that ${role} yet, so the hold covers nothing now. A hold goes by ids, and not by names.`);
   if (json) return printJson(hold);

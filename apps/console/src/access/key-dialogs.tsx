@@ -18,9 +18,15 @@ export function NewKey({ onCreated, onClose }: { onCreated: (token: string) => v
   const { service, log, me } = useWorkspace();
   const { text, bind } = useFields({ name: '', role: 'writer', tenant: log.name, expiresAt: '' });
   const create = async () => {
-    const key = { name: text('name'), role: text('role') as Role, tenant: text('tenant') };
-    const body = { ...key, expiresAt: text('expiresAt') || undefined };
-    onCreated((await service.call('POST /v1/keys', { body })).token);
+    const { token } = await service.call('POST /v1/keys', {
+      body: {
+        name: text('name'),
+        role: text('role') as Role,
+        tenant: text('tenant'),
+        expiresAt: text('expiresAt') || undefined,
+      },
+    });
+    onCreated(token);
   };
   return (
     <FormDialog title="Create a key" submit="Create key" onSubmit={create} onClose={onClose}>

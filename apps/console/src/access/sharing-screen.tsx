@@ -28,8 +28,9 @@ export function SharingScreen() {
   const create = async () => {
     const { filter } = narrowing;
     const isNarrowed = Object.keys(filter).length > 0;
-    const body = { ttlSeconds: Number(text('life')), subject: text('subject'), ...(isNarrowed && { filter }) };
-    const issued = await log.call('POST /viewer-tokens', { body });
+    const issued = await log.call('POST /viewer-tokens', {
+      body: { ttlSeconds: Number(text('life')), subject: text('subject'), filter: isNarrowed ? filter : undefined },
+    });
     setLink({ url: log.connection.url + issued.link, expiresAt: issued.expiresAt, isNarrowed });
   };
   return (

@@ -30,8 +30,10 @@ export function ExportDialog({ filter, onClose }: { filter: FilterValues; onClos
 
   const start = async () => {
     const pin = isBundle && saved ? [claimedSize(await readCheckpoint(saved))] : [];
-    const body = { ...draft.filter, format: format as ExportChoices['format'], withhold, pin };
-    download(log.connection.url + (await log.call('POST /export-tickets', { body })).url);
+    const ticket = await log.call('POST /export-tickets', {
+      body: { ...draft.filter, format: format as ExportChoices['format'], withhold, pin },
+    });
+    download(log.connection.url + ticket.url);
   };
   return (
     <FormDialog title="Export" submit="Download" disabled={cannotSign} onSubmit={start} onClose={onClose}>
