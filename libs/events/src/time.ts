@@ -12,7 +12,7 @@ const FIRST_EPOCH_MILLISECONDS = 1e11;
 
 const SECONDS_IN_400_YEARS = 146_097 * 86_400;
 
-const UNREADABLE = 'must be an RFC 3339 time such as 2026-09-01T10:00:00Z, or epoch seconds or milliseconds';
+const UNREADABLE = 'must be an RFC 3339 time such as 2026-09-01T10:00:00Z, or seconds or milliseconds since 1970';
 
 /** The message completes a sentence that begins with the member's name. */
 export class TimeError extends Error {}

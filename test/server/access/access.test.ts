@@ -219,5 +219,6 @@ test('the API describes itself, with a page to browse it', async () => {
   for (const [, name] of text.matchAll(/"\$ref":"([^"]+)"/g))
     expect(body.components.schemas).toHaveProperty([name.split('/').at(-1)]);
   const page = await ok(withToken('').get('/docs'));
+  expect((await fetch(`${service.url}/docs/`)).url).toBe(`${service.url}/docs`);
   for (const [, asset] of page.matchAll(/(?:src|href)="(docs\/[^"]+)"/g)) await ok(withToken('').get(`/${asset}`));
 });

@@ -24,6 +24,7 @@ export function serveApiDocs(fastify: FastifyInstance): void {
   let document: string | undefined;
   serveAsset(fastify, '/openapi.json', { read: () => (document ??= JSON.stringify(openApiDocument())) });
   serveAsset(fastify, '/docs', { read: () => PAGE, headers: { 'content-security-policy': PAGE_POLICY } });
+  fastify.get('/docs/', { config: { access: 'open' } }, (_request, reply) => reply.redirect('../docs'));
   serveAsset(fastify, '/docs/start.js', { read: () => START });
   for (const file of ['swagger-ui.css', 'swagger-ui-bundle.js']) {
     const path = createRequire(import.meta.url).resolve(`swagger-ui-dist/${file}`);
