@@ -1,9 +1,9 @@
 import { batchText, eventText } from './events.js';
-import { alternate, median, report } from './figures.js';
+import { median, ratioByRound, report, takeTurns } from './figures.js';
 import { runLoad } from './load.js';
 
 const BASELINE = new URL('baseline-server.js', import.meta.url);
-const ROUNDS = 7;
+const ROUNDS = 15;
 const SECONDS = 2;
 const WARM_UP_SECONDS = 4;
 const BATCH = 500;
@@ -23,7 +23,7 @@ export async function benchAppends(rig) {
   async function compare(names, load, measure) {
     const run = (name, seconds) => runLoad(servers[name].url, { ...load, seconds });
     for (const name of names) await run(name, WARM_UP_SECONDS);
-    return alternate(
+    return takeTurns(
       ROUNDS,
       Object.fromEntries(names.map((name) => [name, async () => measure(await run(name, SECONDS))])),
     );
@@ -33,8 +33,8 @@ export async function benchAppends(rig) {
   const reportRate = (work, rates, other, atLeast) =>
     report(
       work,
-      { '# events/s': rates.tallystick, [`${other} #`]: rates[other] },
-      { ratio: rates.tallystick / rates[other], atLeast },
+      { '# events/s': median(rates.tallystick), [`${other} #`]: median(rates[other]) },
+      { ratio: ratioByRound(rates.tallystick, rates[other]), atLeast },
     );
 
   const one = await compare(['tallystick', 'plain', 'textbook'], { connections: 64, next: single(1) }, rate);
@@ -49,8 +49,8 @@ export async function benchAppends(rig) {
   );
   report(
     'One connection, median latency',
-    { '# ms': alone.tallystick, 'plain #': alone.plain },
-    { ratio: alone.tallystick / alone.plain, atMost: 2.5 },
+    { '# ms': median(alone.tallystick), 'plain #': median(alone.plain) },
+    { ratio: ratioByRound(alone.tallystick, alone.plain), atMost: 2.5 },
   );
 
   const next = () => ({ ...writers[0], body: batchText((n += BATCH) - BATCH, BATCH) });

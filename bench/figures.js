@@ -11,8 +11,8 @@ export async function timed(work) {
   return { result, seconds: (performance.now() - started) / 1000 };
 }
 
-/** Runs each contender once a round, each round starting with a different one, and returns their medians. */
-export async function alternate(rounds, contenders) {
+/** Runs each contender once a round, each round starting with a different one, and returns each one's figures. */
+export async function takeTurns(rounds, contenders) {
   const names = Object.keys(contenders);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
@@ -21,8 +21,17 @@ export async function alternate(rounds, contenders) {
       samples[name].push(await contenders[name]());
     }
   }
-  return Object.fromEntries(names.map((name) => [name, median(samples[name])]));
+  return samples;
 }
+
+/** The same, as medians. */
+export async function alternate(rounds, contenders) {
+  const samples = Object.entries(await takeTurns(rounds, contenders));
+  return Object.fromEntries(samples.map(([name, figures]) => [name, median(figures)]));
+}
+
+/** The median of the rounds' own ratios. A host whose speed drifts moves it less than it moves a ratio of medians. */
+export const ratioByRound = (ours, theirs) => median(ours.map((figure, round) => figure / theirs[round]));
 
 const format = (value) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
 

@@ -1,13 +1,13 @@
 import { eventText } from './events.js';
-import { alternate, quantile, report } from './figures.js';
+import { median, quantile, ratioByRound, report, takeTurns } from './figures.js';
 import { fillLog, purgeLog, verifyLog } from './filled-log.js';
 import { runLoad } from './load.js';
 
 const CONNECTIONS = 16;
 const SECONDS = 3;
-const ROUNDS = 3;
+const ROUNDS = 7;
 /** More than a purge takes in all the rounds. */
-const PURGEABLE = 100_000;
+const PURGEABLE = 150_000;
 
 /** What long work on a log does to appends to that same log. */
 export async function benchInterference(rig) {
@@ -41,7 +41,7 @@ export async function benchInterference(rig) {
 
   await p99During()();
   await p99During()();
-  const { idle, ...during } = await alternate(ROUNDS, {
+  const { idle, ...during } = await takeTurns(ROUNDS, {
     idle: p99During(),
     'a verification': p99During((options) => verifyLog(service, 'busy', options)),
     'an export': p99During(exportLog),
@@ -49,6 +49,10 @@ export async function benchInterference(rig) {
   });
   await service.stop();
   for (const [work, p99] of Object.entries(during)) {
-    report(`Append p99 during ${work}`, { '# ms': p99, 'without #': idle }, { ratio: p99 / idle, atMost: 3 });
+    report(
+      `Append p99 during ${work}`,
+      { '# ms': median(p99), 'without #': median(idle) },
+      { ratio: ratioByRound(p99, idle), atMost: 3 },
+    );
   }
 }

@@ -3,7 +3,7 @@ import { Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import pino from 'pino';
 import { createLogger, jsonDevice } from '#client';
-import { median, report } from './figures.js';
+import { median, ratioByRound, report, takeTurns } from './figures.js';
 
 const ROUNDS = 9;
 const LINES = 100_000;
@@ -73,19 +73,12 @@ function nanosecondsPerFilteredCall({ sink, filtered }) {
   return (elapsedMs * 1e6) / FILTERED_CALLS;
 }
 
-/** After a round to warm up, the sides take turns at going first. The ratio is the median of the rounds' own. */
-async function compare(measure, ...sides) {
-  const rounds = [];
-  for (let round = 0; round <= ROUNDS; round++) {
-    const figures = [];
-    for (const side of round % 2 ? [0, 1] : [1, 0]) figures[side] = await measure(sides[side]);
-    if (round > 0) rounds.push(figures);
-  }
-  return {
-    ours: median(rounds.map(([ours]) => ours)),
-    other: median(rounds.map(([, other]) => other)),
-    ratio: median(rounds.map(([ours, other]) => ours / other)),
-  };
+async function compare(measure, ourSide, otherSide) {
+  const sides = { ours: () => measure(ourSide), other: () => measure(otherSide) };
+  // This round warms up.
+  await takeTurns(1, sides);
+  const { ours, other } = await takeTurns(ROUNDS, sides);
+  return { ours: median(ours), other: median(other), ratio: ratioByRound(ours, other) };
 }
 
 /** Prints the logger's rows of the report. Ours redacts, as it does by default, and pino does not. */
