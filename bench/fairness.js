@@ -7,7 +7,7 @@ import { requestsOf } from './noisy-neighbours.js';
 
 const PER_SECOND = 200;
 const SECONDS = 2.5;
-const ROUNDS = 3;
+const ROUNDS = 5;
 
 /** What one tenant's costliest requests do to another's appends, in a service with a heap of 512 MB. */
 export async function benchFairness(rig) {
