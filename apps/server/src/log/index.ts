@@ -25,10 +25,11 @@ export {
   blockOf,
   epochMilliseconds,
   fromSearchKey,
+  isSharedTimeKey,
+  optionalKey,
   rangeOfBlock,
   searchKey,
   tagKey,
-  isSharedTimeKey,
   timeKey,
 } from './entries/search-columns.js';
 export { ACCESS_RECORD_PREFIX, isNeverPurged, serviceRecord, type ServiceRecord } from './entries/service-record.js';

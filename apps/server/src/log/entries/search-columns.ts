@@ -57,7 +57,7 @@ export function epochMilliseconds(timeKey: string): number {
   return Number(BigInt(timeKey) / 1_000_000n);
 }
 
-function optionalKey(value: unknown): string | null {
+export function optionalKey(value: unknown): string | null {
   const text = idText(value);
   return text === undefined ? null : searchKey(text);
 }

@@ -1,9 +1,17 @@
 import { createHash } from 'node:crypto';
 import type { EntryRow } from '#database';
-import { type AuditEvent, idText, RESERVED_PREFIX, SEVERITIES, type Severity } from '#events';
+import { type AuditEvent, RESERVED_PREFIX, SEVERITIES, type Severity } from '#events';
 import { fold, forEachValue, isPath, valuesOf } from '#filter';
 import type { Range } from '#ledger';
-import { BLOCK_SIZE, blockOf, epochMilliseconds, fromSearchKey, searchKey, timeKey } from '../../log/index.js';
+import {
+  BLOCK_SIZE,
+  blockOf,
+  epochMilliseconds,
+  fromSearchKey,
+  optionalKey,
+  searchKey,
+  timeKey,
+} from '../../log/index.js';
 import { type Gathered, HashSet, STRIPE_SIZE, STRIPES } from './bit-filter.js';
 import type { Hashes } from './hashes.js';
 import type { SummaryId } from './summaries.repository.js';
@@ -43,11 +51,6 @@ export interface BlockCounts {
 export type BlockActors = [ids: string[], counts: number[]];
 
 const stripeOf = (seq: number) => Math.floor((seq % BLOCK_SIZE) / STRIPE_SIZE);
-
-const optionalKey = (value: unknown) => {
-  const text = idText(value);
-  return text === undefined ? null : searchKey(text);
-};
 
 /** Gathers what a summary says of a block's first stripes, or all, from its entries in order. */
 export class SummaryDraft {
