@@ -22,7 +22,10 @@ export function parseEvent(text: string): SentEvent {
 /** An event's text, and where in the body it begins. */
 type Piece = [text: string, start: number];
 
-function* parseEach(body: string, pieces: Iterable<Piece>): Generator<SentEvent> {
+/** An event, and how many characters of the body follow it. */
+type ParsedEvent = [event: SentEvent, left: number];
+
+function* parseEach(body: string, pieces: Iterable<Piece>): Generator<ParsedEvent> {
   const placeOf = placesIn(body);
   const issues: EventIssue[] = [];
   let code: EventErrorCode | undefined;
@@ -33,7 +36,7 @@ function* parseEach(body: string, pieces: Iterable<Piece>): Generator<SentEvent>
     }
     try {
       const event = parseEvent(text);
-      if (!code) yield event;
+      if (!code) yield [event, body.length - start - text.length];
     } catch (error) {
       if (!(error instanceof EventError)) throw error;
       code ??= error.code;
@@ -63,8 +66,11 @@ function* items(text: string): Generator<Piece> {
  * The events of a request's body. An array and NDJSON are batches, even of one event. A batch is parsed as it is read, so
  * that it is never in memory whole, and throws at its end if any event was wrong.
  */
-export function parseEvents(text: string, format: 'json' | 'ndjson'): { batch: boolean; events: Iterable<SentEvent> } {
+export function parseEvents(
+  text: string,
+  format: 'json' | 'ndjson',
+): { batch: boolean; events: Iterable<ParsedEvent> } {
   if (format === 'ndjson') return { batch: true, events: parseEach(text, nonBlankLines(text)) };
   if (/^\s*\[/.test(text)) return { batch: true, events: parseEach(text, items(text)) };
-  return { batch: false, events: [parseEvent(text)] };
+  return { batch: false, events: [[parseEvent(text), 0]] };
 }

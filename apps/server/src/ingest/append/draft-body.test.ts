@@ -27,17 +27,25 @@ test("a batch is refused for its patterns' work, and one event is not", () => {
   expect(() => run([event, event])).toThrow('400 million steps');
 });
 
-test('a batch whose beginning shows it to be too much work is refused without the rest being tried', () => {
+test.each([
+  ['an array', 'json', (events) => JSON.stringify(events)],
+  ['an indented array', 'json', (events) => JSON.stringify(events, null, 10)],
+  [
+    'lines with escapes',
+    'ndjson',
+    (events) => events.map((each) => JSON.stringify(each).replaceAll('é', '\\u00e9')).join('\n'),
+  ],
+])('the work still to come in %s is foreseen from its text as it was sent', (log, format, write) => {
   const redaction = JSON.stringify({ defaults: false, rules: [{ key: 'a', action: 'hash' }] });
-  const terms = { log: 'other', redaction, keys: { fingerprint: '01', pseudonym: '02' } };
+  const terms = { log, redaction, keys: { fingerprint: '01', pseudonym: '02' } };
   const drafter = drafterFor(terms);
   const draft = drafter.draft.bind(drafter);
   drafter.draft = (...given) => ((drafter.steps += 10_000_000), draft(...given));
   const run = (count) => {
-    const bytes = Buffer.from(JSON.stringify(Array(count).fill({ action: 'a', message: 'x'.repeat(100) })));
-    return runInPlace(draftBody, { bytes, format: 'json', receivedAt: '2026-01-01T00:00:00Z', terms });
+    const bytes = Buffer.from(write(Array(count).fill({ action: 'a', metadata: Array(50).fill('é') })));
+    return runInPlace(draftBody, { bytes, format, receivedAt: '2026-01-01T00:00:00Z', terms });
   };
-  expect(() => run(100)).toThrow('400 million steps');
-  expect(drafter.steps).toBe(50_000_000);
-  expect(run(30)[0].drafts).toHaveLength(30);
+  expect(() => run(42)).toThrow('400 million steps');
+  expect(drafter.steps).toBe(20_000_000);
+  expect(run(39)[0].drafts).toHaveLength(39);
 });
