@@ -1,9 +1,9 @@
 import { fileURLToPath } from 'node:url';
-import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import type { Settings, Welcome } from '#server';
 import { numberFrom } from '../support/options.js';
 import { tell } from '../support/terminal.js';
+import { tuneV8ForServing } from '../support/tune-v8.js';
 import { addDoctorCommand } from './doctor.js';
 import { addMigrateCommand } from './migrate.js';
 import { addPostgresCommand } from './postgres.js';
@@ -29,10 +29,7 @@ function greet(url: string, { tenant, writerToken, consoleLink }: Welcome, setti
 async function serve({ host, port }: { host?: string; port?: number }): Promise<void> {
   // The listeners stay, since npm passes on a Ctrl-C that the terminal has already delivered.
   const askedToStop = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
-  // Left alone, V8 lets the heap grow to four times what is live, so a long read would seem to need memory that it does not.
-  setFlagsFromString('--heap-growing-percent=100');
-  // It also guesses which objects will last. After one wrong guess, each commit's text is kept until a full collection.
-  setFlagsFromString('--no-allocation-site-pretenuring');
+  tuneV8ForServing();
   const { lowerOtherThreads, Settings, startService } = await import('#server');
   const settings = new Settings({
     ...process.env,

@@ -124,7 +124,11 @@ export class ApiCredentials {
     const { version } = standings;
     const end = standings.endOf(key);
     const caller = {
-      ...{ id, name: key.name, role: key.role, tenant: key.tenant, expiresAt: end?.expiresAt ?? undefined },
+      id,
+      name: key.name,
+      role: key.role,
+      tenant: key.tenant,
+      expiresAt: end?.expiresAt ?? undefined,
       log: key.tenant === ALL_TENANTS ? undefined : tenant.log,
       unvouched: version === undefined,
     };

@@ -8,6 +8,8 @@ const LIMITS = [
   { of: 'steps', most: 400_000_000, excess: "more than 400 million steps of the policy's patterns and hashes" },
 ] as const;
 
+const NO_WORK: Work = { targets: 0, bytes: 0, steps: 0 };
+
 /** About a fifth of a second. */
 const STRETCH_STEPS = 4_000_000;
 
@@ -21,14 +23,14 @@ function tooMuchWork(reason: string): ServiceError {
  * stretches running have a pace that would take it there. One would not do, as it may be a single odd event.
  */
 export class BatchWork {
-  private readonly done: Work = { targets: 0, bytes: 0, steps: 0 };
+  private readonly done = { ...NO_WORK };
   private events = 0;
-  /** Where the stretch under way began, and whether the one before it was too costly. */
-  private start: Work & { left: number; isWarned: boolean };
+  /** What had been done when the stretch under way began. */
+  private start = NO_WORK;
+  private wasTooCostly = false;
 
-  constructor(characters: number) {
-    this.start = { ...this.done, left: characters, isWarned: false };
-  }
+  /** `leftAtStart` is the number of characters in the body. */
+  constructor(private leftAtStart: number) {}
 
   /**
    * Adds an event that `left` characters of the body follow. Throws `too_large`, but never for the first, so that halving
@@ -36,14 +38,18 @@ export class BatchWork {
    */
   add(event: Work, left: number): void {
     const { done, start } = this;
-    for (const { of } of LIMITS) done[of] += event[of];
+    done.targets += event.targets;
+    done.bytes += event.bytes;
+    done.steps += event.steps;
     const passed = ++this.events > 1 && LIMITS.find(({ of, most }) => done[of] > most);
     if (passed) throw tooMuchWork(`comes to ${passed.excess}`);
     if (done.steps - start.steps < STRETCH_STEPS) return;
 
-    const stretchesLeft = left / (start.left - left);
+    const stretchesLeft = left / (this.leftAtStart - left);
     const foreseen = LIMITS.find(({ of, most }) => done[of] + stretchesLeft * (done[of] - start[of]) > most);
-    if (foreseen && start.isWarned) throw tooMuchWork(`would at its pace come to ${foreseen.excess}`);
-    this.start = { ...done, left, isWarned: foreseen !== undefined };
+    if (foreseen && this.wasTooCostly) throw tooMuchWork(`would at its pace come to ${foreseen.excess}`);
+    this.start = { ...done };
+    this.leftAtStart = left;
+    this.wasTooCostly = foreseen !== undefined;
   }
 }

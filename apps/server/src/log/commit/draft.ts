@@ -35,7 +35,7 @@ interface Cut {
 const SALT_BYTES = 16;
 const NEWLINE = 0x0a;
 const NO_BYTES = new Uint8Array();
-const entropy = Buffer.alloc(4096);
+const entropy = Buffer.alloc(2 ** 14);
 let usedEntropy = entropy.length;
 const out = new ByteWriter(2 ** 16);
 

@@ -10,6 +10,12 @@ import { type Head, headMac, noteRecord } from '../heads/head.js';
 import { type Draft, draftRecord, weightOf } from './draft.js';
 import type { KnownHead } from './head-locks.js';
 
+/** Spelled out, since V8 gives each copy that a spread makes a shape of its own, which slows all code that reads heads. */
+function withFrontier(head: Head, frontier: string[]): Head {
+  const { authentic, size, hash, recordedAt, signedSize, signedRoot, governance } = head;
+  return { authentic, size, hash, recordedAt, frontier, signedSize, signedRoot, governance };
+}
+
 /** Entries linked onto one head, as the rows that `extend_logs` takes. Nothing is durable until they are written. */
 export class LogExtension {
   readonly head: Head;
@@ -32,8 +38,7 @@ export class LogExtension {
   ) {
     const { head, lost } = base;
     this.tree = new Frontier(head.size, head.frontier);
-    this.head = { ...head };
-    this.head.frontier = this.tree.hashes;
+    this.head = withFrontier(head, this.tree.hashes);
     if (!lost) return;
     const metadata = { knownSize: lost.size, knownHash: lost.hash, foundSize: head.size };
     const record = this.record({ action: ROLLED_BACK, actor: toActor(SYSTEM), severity: 'error', metadata });

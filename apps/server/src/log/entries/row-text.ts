@@ -7,9 +7,9 @@ export const FIELD_END = '\x1f';
 export const NULL = '\x1e';
 
 /** No field may hold a control character other than tab. Canonical JSON and search keys never do. */
-export function rowText(fields: readonly (string | number | null | undefined)[]): string {
-  // `join` gives one flat string. Concatenation would keep every piece alive for as long as the row waits.
-  return fields.map((field) => field ?? NULL).join(FIELD_END);
+export function rowText(fields: readonly [string | number, ...(string | number)[]]): string {
+  // Not `join`, which would copy each field now and again with its commit's other rows.
+  return String(fields.reduce((text, field) => `${text}${FIELD_END}${field}`));
 }
 
 const READ = Object.entries(ENTRY_COLUMNS).map(([name, kind]) => ({

@@ -2,8 +2,10 @@ import { sql } from 'kysely';
 import type { Queries } from '#database';
 import type { Tenant } from './tenant.js';
 
-const toTenant = ({ created_at, ...tenant }: Omit<Tenant, 'createdAt'> & { created_at: Date }): Tenant => ({
-  ...tenant,
+const toTenant = ({ id, name, log, created_at }: Omit<Tenant, 'createdAt'> & { created_at: Date }): Tenant => ({
+  id,
+  name,
+  log,
   createdAt: new Date(created_at).toJSON(),
 });
 
