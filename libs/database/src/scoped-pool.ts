@@ -3,6 +3,7 @@ import pg from 'pg';
 import { Placements } from './cluster/placements.js';
 import { hasMoved, selectShards, type Shard } from './cluster/shards.js';
 import { openPool, type Pool, type PoolOptions, type Queries } from './connection/pool.js';
+import { PREPARED_MARK } from './connection/prepared.js';
 import { ConnectionError, errorCode, isUnavailable, ShardMoved } from './errors.js';
 import { findSchema, searchPathOf } from './schema/location.js';
 import { onStandby, readOnly } from './schema/server.js';
@@ -94,7 +95,7 @@ export class ScopedPool {
     this.checkWorker(tenantId);
     const lane = this.laneOf(tenantId);
     const text = `select ${this.schema ?? (await this.findSchema(lane))}.${query.sql.slice('select '.length)}`;
-    return lane.pool.query<Row & pg.QueryResultRow>(text, query.parameters as unknown[]);
+    return lane.pool.query<Row & pg.QueryResultRow>(`${text} ${PREPARED_MARK}`, query.parameters as unknown[]);
   }
 
   /**

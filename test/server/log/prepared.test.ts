@@ -1,4 +1,4 @@
-import { sql } from 'kysely';
+import { CompiledQuery, sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
 import { isUnavailable, PREPARED, ScopedPool } from '#database';
 import { useService } from '../../support/service.js';
@@ -12,6 +12,7 @@ function oneConnection() {
     pool.transaction({ tenants: [], snapshot: true }, async (tx) => (await query.execute(tx)).rows);
   return {
     run,
+    split: async (text) => (await pool.call(1, CompiledQuery.raw('select split_rows($1) as row', [text]))).rows,
     add: async (a, b) => (await run(sql`select ${a}::integer + ${sql.lit(b)} as sum ${PREPARED}`))[0].sum,
     countPrepared: async () => (await run(sql`select count(*) from pg_prepared_statements where ${true}`))[0].count,
   };
@@ -30,4 +31,9 @@ test('one that finds a statement gone fails in a way that may be retried, and pr
   await run(sql`deallocate all`);
   await expect(add(1, 1)).rejects.toSatisfy(isUnavailable);
   expect([await add(1, 1), await add(1, 2), await countPrepared()]).toEqual([2, 3, 0]);
+});
+
+test('a call that is its own transaction is prepared too', async () => {
+  const { split, countPrepared } = oneConnection();
+  expect([await split('a'), await split('b'), await countPrepared()]).toEqual([[{ row: ['a'] }], [{ row: ['b'] }], 1]);
 });
