@@ -73,6 +73,7 @@ const pathValue = z
   .transform(String)
   .pipe(z.string().max(8 * LIMITS.idCharacters, 'is too long'));
 
+const PATH_RULE = `is a path, so it must end in a member's name and have at most ${MAX_PATH_LENGTH} characters`;
 const isUsablePath = (name: string) => isPath(name) && name.length <= MAX_PATH_LENGTH && !name.endsWith('.');
 
 /** What counts can be grouped by. */
@@ -91,8 +92,10 @@ export function filterWith<Others extends z.ZodRawShape>(others: Others) {
   const members = { ...filterMembers, ...others };
   const refuseUnknownNames = (sent: object, context: z.RefinementCtx) => {
     const rest = Object.keys(sent).filter((name) => !Object.hasOwn(members, name));
-    const keys = rest.filter((name) => !isUsablePath(withoutNegation(name)));
+    const keys = rest.filter((name) => !isPath(withoutNegation(name)));
+    const unusable = rest.find((name) => !isUsablePath(withoutNegation(name)))?.slice(0, 100);
     if (keys.length > 0) context.addIssue({ code: 'unrecognized_keys', keys });
+    else if (unusable) context.addIssue({ code: 'custom', path: [unusable], message: PATH_RULE });
     else if (rest.length > MAX_PATHS) context.addIssue(`must have at most ${MAX_PATHS} paths`);
   };
   const schema = z.object(members).catchall(anyOf(pathValue)).superRefine(refuseUnknownNames);

@@ -209,6 +209,17 @@ test.each([
   expect(body).toMatchObject({ status: 400, errors: [{ path: query.split('=')[0] }] });
 });
 
+test.each(['metadata.', 'not.metadata.a.', `context.${'a'.repeat(505)}`])(
+  '%.20s is told what a path may be',
+  async (path) => {
+    const { body } = await (await service.newTenant()).get('/entries', { [path]: 'x' });
+    expect(body).toMatchObject({
+      status: 400,
+      detail: expect.stringContaining("must end in a member's name and have at most 512"),
+    });
+  },
+);
+
 describe('who looked', () => {
   test('is recorded with the key and the people searched for, once however much they poll or page', async () => {
     const tenant = await service.newTenant();
