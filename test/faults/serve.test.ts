@@ -1,7 +1,8 @@
 import { execSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { getPriority } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { SettingError, Settings } from '#server/settings';
@@ -33,6 +34,13 @@ test('a SIGTERM to "npm start" reaches the service', async () => {
   const { env } = await newInstallation();
   const npm = await listening(start('npm', ['start', '--ignore-scripts'], { env }));
   expect(await npm.kill('SIGTERM')).toMatchObject({ code: 0, stdout: expect.stringContaining('"msg":"stopped"') });
+});
+
+test.runIf(process.platform === 'linux')('the thread that answers requests goes before the others', async () => {
+  const { child } = await spawnService((await newInstallation()).env);
+  const others = readdirSync(`/proc/${child.pid}/task`).filter((id) => Number(id) !== child.pid);
+  expect(getPriority(child.pid)).toBe(getPriority());
+  expect(new Set(others.map((id) => getPriority(Number(id))))).toEqual(new Set([Math.min(19, getPriority() + 5)]));
 });
 
 test('what keeps it from starting is one clear line', async () => {
