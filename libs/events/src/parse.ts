@@ -22,21 +22,34 @@ export function parseEvent(text: string): SentEvent {
 /** An event's text, and where in the body it begins. */
 type Piece = [text: string, start: number];
 
-/** An event, and how many characters of the body follow it. */
-type ParsedEvent = [event: SentEvent, left: number];
+interface ParsedEvent {
+  event: SentEvent;
+  /** How much of the body it takes up with what comes before it, and how much follows it, up to the end of the last event. */
+  characters: number;
+  left: number;
+}
+
+function endOfEvents(body: string): number {
+  const trimmed = body.trimEnd();
+  return (trimmed.endsWith(']') ? trimmed.slice(0, -1).trimEnd() : trimmed).length;
+}
 
 function* parseEach(body: string, pieces: Iterable<Piece>): Generator<ParsedEvent> {
   const placeOf = placesIn(body);
+  const end = endOfEvents(body);
   const issues: EventIssue[] = [];
   let code: EventErrorCode | undefined;
   let index = 0;
+  let passed = 0;
   for (const [text, start] of pieces) {
     if (index === LIMITS.requestEvents) {
       throw EventError.of('too_large', `holds more than ${LIMITS.requestEvents} events: send it in several requests`);
     }
     try {
       const event = parseEvent(text);
-      if (!code) yield [event, body.length - start - text.length];
+      const characters = start + text.length - passed;
+      passed += characters;
+      if (!code) yield { event, characters, left: Math.max(0, end - passed) };
     } catch (error) {
       if (!(error instanceof EventError)) throw error;
       code ??= error.code;
@@ -72,5 +85,5 @@ export function parseEvents(
 ): { batch: boolean; events: Iterable<ParsedEvent> } {
   if (format === 'ndjson') return { batch: true, events: parseEach(text, nonBlankLines(text)) };
   if (/^\s*\[/.test(text)) return { batch: true, events: parseEach(text, items(text)) };
-  return { batch: false, events: [[parseEvent(text), 0]] };
+  return { batch: false, events: [{ event: parseEvent(text), characters: text.length, left: 0 }] };
 }

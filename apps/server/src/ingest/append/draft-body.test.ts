@@ -29,6 +29,12 @@ test("a batch is refused for its patterns' work, and one event is not", () => {
 
 test.each([
   ['an array', 'json', (events) => JSON.stringify(events)],
+  [
+    'an array with blanks about its end',
+    'json',
+    (events) => `${JSON.stringify(events).slice(0, -1)}${' '.repeat(1e5)}]${'\n'.repeat(1e5)}`,
+  ],
+  ['lines far apart', 'ndjson', (events) => events.map((each) => JSON.stringify(each)).join('\n'.repeat(1000))],
   ['an indented array', 'json', (events) => JSON.stringify(events, null, 10)],
   [
     'lines with escapes',

@@ -36,12 +36,11 @@ function applyIdempotencyKey(key: string, event: SentEvent, isBatch: boolean): v
 export function* draftBody(body: AppendBody): Generator<DraftedPart | undefined, DraftedPart> {
   const drafter = drafterFor(body.terms);
   const keyId = body.idsToKey === undefined ? undefined : idKeyer(body.idsToKey, drafter);
-  const text = textOf(body.bytes);
-  const { batch: isBatch, events } = parseEvents(text, body.format);
-  const work = new BatchWork(text.length);
+  const { batch: isBatch, events } = parseEvents(textOf(body.bytes), body.format);
+  const work = new BatchWork();
   let drafts: Draft[] = [];
   let weight = 0;
-  for (const [event, left] of events) {
+  for (const { event, characters, left } of events) {
     if (weight >= PART_WEIGHT) {
       yield { isBatch, drafts };
       [drafts, weight] = [[], 0];
@@ -53,10 +52,8 @@ export function* draftBody(body: AppendBody): Generator<DraftedPart | undefined,
     const draft = drafter.draft(event, body.receivedAt);
     drafts.push(draft);
     weight += weightOf(draft);
-    work.add(
-      { targets: event.targets?.length ?? 0, bytes: draft.row.length, steps: drafter.steps - stepsBefore },
-      left,
-    );
+    const [targets, steps] = [event.targets?.length ?? 0, drafter.steps - stepsBefore];
+    work.add({ characters, targets, bytes: draft.row.length, steps }, left);
   }
   return { isBatch, drafts };
 }
