@@ -113,6 +113,7 @@ export class Redactor {
         inSecret: false,
         atOtherNumber: false,
       };
+      if (member === 'actor' && hasRules && isObject(value)) return this.visitActor(value, place);
       if (member !== 'targets' || !Array.isArray(value)) return this.visit(value, place);
       return mapItems(value, (target, index) => {
         const targetPaths = paths.length > 0 ? stepIntoItem(paths, index) : paths;
@@ -135,6 +136,18 @@ export class Redactor {
     if (typeof value !== 'object') return this.visitScalar(value, place);
     if (place.depth > MAX_DEPTH) return REDACTED;
     return Array.isArray(value) ? this.visitList(value, place, name, parent) : this.visitObject(value, place, name);
+  }
+
+  /** A bare id in `impersonatedBy` stands for `{ id }`, so rules meet it as that. It stays bare. */
+  private visitActor(actor: JsonObject, place: Place): Json {
+    const id = actor.impersonatedBy;
+    if (typeof id !== 'string' && typeof id !== 'number') return this.visit(actor, place);
+    const spelledOut = { ...actor, impersonatedBy: { id } };
+    const redacted = this.visitObject(spelledOut, place);
+    if (redacted === spelledOut) return actor;
+    return mapMembers(redacted, (value, name) =>
+      name === 'impersonatedBy' && isObject(value) ? Object.values(value)[0] : value,
+    );
   }
 
   private visitList(list: Json[], place: Place, name?: string, parent?: Parent): Json[] {

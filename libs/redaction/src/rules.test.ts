@@ -7,6 +7,40 @@ const inMetadata = (rules, metadata) => apply(rules, { metadata }).metadata;
 const replace = (picker) => [{ ...picker, action: 'replace' }];
 
 describe('picking', () => {
+  test.each([
+    [
+      { path: 'actor.**.id', action: 'hash' },
+      { id: '#2', impersonatedBy: '#6' },
+    ],
+    [
+      { path: 'actor.impersonatedBy.id', action: 'hash' },
+      { id: 'u1', impersonatedBy: '#6' },
+    ],
+    [
+      { path: 'actor.impersonatedBy', action: 'hash' },
+      { id: 'u1', impersonatedBy: '#6' },
+    ],
+    [
+      { key: 'id', action: 'hash' },
+      { id: '#2', impersonatedBy: '#6' },
+    ],
+    [
+      { path: 'actor.id', action: 'hash' },
+      { id: '#2', impersonatedBy: 'staff4' },
+    ],
+    [{ path: 'actor.impersonatedBy.id', action: 'remove' }, { id: 'u1' }],
+    [
+      { path: 'actor.impersonatedBy', action: 'replace' },
+      { id: 'u1', impersonatedBy: REDACTED },
+    ],
+    [
+      { pattern: 'staff', action: 'replace' },
+      { id: 'u1', impersonatedBy: `${REDACTED}4` },
+    ],
+  ])('%j meets a bare impersonator as it would their id', (rule, actor) => {
+    expect(apply([rule], { actor: { id: 'u1', impersonatedBy: 'staff4' } })).toStrictEqual({ actor });
+  });
+
   test('a key matches at any depth, in any case and with any separators', () => {
     const shape = (value) => ({
       birth_date: value,
