@@ -96,6 +96,20 @@ test('an actor with a very long id is one group, whether or not their entries ha
   expect(await count()).toEqual(without);
 });
 
+test('the shortened key of a very long value finds its entry, whether or not that has a summary', async () => {
+  const tenant = await service.newTenant();
+  const long = '\u0001'.repeat(400);
+  const event = { action: 'a', context: { requestId: long, traceId: long } };
+  await appendAll(tenant, [event, ...times(1100, () => ({ action: 'b' }))]);
+  const [{ key }] = (await ok(tenant.get('/stats', { groupBy: 'requestId' }))).groups;
+  expect(key).not.toBe(long);
+  const count = () =>
+    Promise.all(['requestId', 'traceId'].map(async (name) => (await tenant.search({ [name]: key })).length));
+  expect(await count()).toEqual([1, 1]);
+  await summarise(tenant, [1023]);
+  expect(await count()).toEqual([1, 1]);
+});
+
 test('a log of hundreds of blocks is searched whole and in order, and a page may end in any of them', async () => {
   const { tenant, sql } = await newLog(NEEDLE);
   const copies = [128, 256, 300].flatMap((block) => [4096 * block - 1, 4096 * block]);

@@ -26,6 +26,7 @@ export {
   epochMilliseconds,
   fromSearchKey,
   isSharedTimeKey,
+  isShortened,
   optionalKey,
   rangeOfBlock,
   searchKey,

@@ -22,12 +22,17 @@ export function rangeOfBlock(block: number): Range {
 
 /**
  * A text as search columns hold it: with JSON's escapes, since Postgres's `text` has no NUL and rows travel delimited
- * by control characters. Different texts have different keys, and a prefix stays a prefix.
+ * by control characters. A prefix stays a prefix. Different texts have different keys, but for a text that `isShortened`.
  */
 export function searchKey(text: string): string {
   const key = escapeText(text);
   if (key.length * 3 <= MAX_KEY_BYTES || Buffer.byteLength(key) <= MAX_KEY_BYTES) return key;
   return `${searchKey(text.slice(0, 256).toWellFormed())}…${sha256(text)}`;
+}
+
+/** Whether a text may be the key of a very long one, as counts give it. Looked for in a column, it finds that one too. */
+export function isShortened(text: string): boolean {
+  return /…[0-9a-f]{64}$/.test(text);
 }
 
 export function fromSearchKey(key: string): string {

@@ -2,7 +2,7 @@ import type { Queries } from '#database';
 import { OUTCOMES, SEVERITIES } from '#events';
 import { fold, isPath, type Term } from '#filter';
 import { type Range, RangeSet } from '#ledger';
-import { BLOCK_SIZE } from '../../log/index.js';
+import { BLOCK_SIZE, isShortened } from '../../log/index.js';
 import { EVERY_STRIPE, type Sort, STRIPE_SIZE, STRIPES, stripesWith } from './bit-filter.js';
 import type { Hashes } from './hashes.js';
 import type { Summaries } from './summaries.js';
@@ -47,7 +47,7 @@ function cluesTo({ field, values, negated = false }: Term, hashes: Hashes): Clue
   if (negated && field !== 'outcome') return undefined;
   // To leave some outcomes out is to ask for the others.
   const wanted = negated ? [...OUTCOMES, NO_OUTCOME].filter((outcome) => !values.includes(outcome)) : values;
-  if (!isPath(field) && !SUMMARISED.includes(field)) return undefined;
+  if (!isPath(field) && (!SUMMARISED.includes(field) || values.some(isShortened))) return undefined;
   return wanted.map((value) => ({ sort: 'value', hashes: [hashes.ofValue(field, value)] }));
 }
 
