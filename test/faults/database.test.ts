@@ -43,7 +43,7 @@ test('the connection cut after the commit was sent: the retry gets the first rec
 
   // The first is a commit of one statement. The second has to wait for the log's lock, in a whole transaction.
   const posts = [
-    (event) => (proxy.cutAfter(/extend_logs/), tenant.post('/entries', event)),
+    (event) => (proxy.cutAfter(new RegExp(event.id)), tenant.post('/entries', event)),
     async (event) => {
       const locks = await holdHead(installation, 'default');
       const posted = tenant.post('/entries', event);
