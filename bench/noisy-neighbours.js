@@ -67,6 +67,13 @@ export const noisyNeighbours = () => ({
       await once(signal, 'abort');
     },
   },
+  'reads pages of entries with 10,000 targets': {
+    async prepare({ send }) {
+      const events = json(times(10, () => ({ action: 'a', targets: times(10_000, (n) => n) })));
+      for (let n = 0; n < 8; n++) await send('POST', '/entries', events, 201);
+    },
+    disturb: repeating('GET', '/entries', undefined, 200),
+  },
   'stalls four uploads of 8 MiB': {
     async disturb({ open }, signal) {
       const most = Buffer.alloc(8 * 2 ** 20 - 100, ' ');

@@ -95,6 +95,18 @@ describe("a tenant's redaction", () => {
   });
 });
 
+test('a page of large entries is never written in one piece', async () => {
+  const tenant = await service.newTenant();
+  await tenant.append(times(10, () => ({ action: 'a', targets: times(10_000, (n) => n) })));
+  // The service runs in this process.
+  const stringify = vi.spyOn(JSON, 'stringify');
+  onTestFinished(() => stringify.mockRestore());
+  expect((await tenant.search()).map(({ event }) => event.targets.length)).toEqual(times(10, () => 10_000));
+  const longest = stringify.mock.results.reduce((most, { value = '' }) => Math.max(most, value.length), 0);
+  expect(longest).toBeGreaterThan(100_000);
+  expect(longest).toBeLessThan(200_000);
+});
+
 test('a batch with too many targets is refused, and one event with that many is not', async () => {
   const tenant = await service.newTenant();
   const refusal = await tenant.post(

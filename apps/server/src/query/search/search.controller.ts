@@ -1,4 +1,5 @@
-import { Controller } from '@nestjs/common';
+import { Controller, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
 import { Input, Serves } from '../../platform/index.js';
 import { AccessRecorder } from '../access-records/access-recorder.js';
 import { SearchService } from './search.service.js';
@@ -11,11 +12,11 @@ export class SearchController {
   ) {}
 
   @Serves('searchEntries')
-  async search(@Input() { tenant, caller, query }: Input<'searchEntries'>) {
+  async search(@Input() { tenant, caller, query }: Input<'searchEntries'>, @Res() reply: FastifyReply) {
     const { limit, order, cursor, after, ...filter } = query;
     const page = await this.service.search(tenant, caller, filter, { limit, order, cursor, after });
     await this.recorder.record(tenant, caller, { kind: 'searched', filter });
-    return page;
+    await reply.type('application/json; charset=utf-8').send(page);
   }
 
   @Serves('getStats')

@@ -3,7 +3,7 @@ import type { Filter, Received, SearchPage, Stats } from '#contract';
 import { Database, type EntryRow } from '#database';
 import { PARTS, type Range } from '#ledger';
 import { LogStates, MAX_SIZE, type Order, presentRow } from '../../log/index.js';
-import { type Caller, FairSlots, invalidInput, type Tenant } from '../../platform/index.js';
+import { type Caller, FairSlots, invalidInput, pacedMap, type Tenant } from '../../platform/index.js';
 import { countMatches } from '../counting/count-matches.js';
 import type { StatsShape } from '../counting/counts.js';
 import { contentTerms, criteriaFor } from '../finding/criteria.js';
@@ -26,6 +26,18 @@ function rangeOf({ order, cursor, after = 0 }: Paging): Range {
 
 const lengthOf = (row: EntryRow) => PARTS.reduce((sum, part) => sum + (row[part]?.length ?? 0), 0);
 
+/** An entry at a time, since parsing and writing a page of large ones at once would hold the thread for half a second. */
+async function writePage(rows: EntryRow[], nextCursor: SearchPage['nextCursor']): Promise<Buffer> {
+  const entries = await pacedMap(rows, (row, index) =>
+    Buffer.from((index > 0 ? ',' : '') + JSON.stringify(presentRow(row))),
+  );
+  return Buffer.concat([
+    Buffer.from('{"entries":['),
+    ...entries,
+    Buffer.from(`],"nextCursor":${JSON.stringify(nextCursor)}}`),
+  ]);
+}
+
 @Injectable()
 export class SearchService {
   private readonly countingSlotsOf: (tenantId: number) => FairSlots;
@@ -37,17 +49,16 @@ export class SearchService {
     this.countingSlotsOf = database.placements.forEachLane(() => new FairSlots(4));
   }
 
-  search(tenant: Tenant, caller: Caller, filter: Filter, paging: Paging): Promise<SearchPage> {
+  /** A `SearchPage` as JSON. It is written within the tenant's share of connections, which so bounds the pages in memory. */
+  search(tenant: Tenant, caller: Caller, filter: Filter, paging: Paging): Promise<Buffer> {
     const { limit, order } = paging;
     const walk = { range: rangeOf(paging), order, stepSize: limit + 1 };
     return this.database.read(tenant, async (tx) => {
       const criteria = await criteriaFor(caller, filter, await this.states.readGovernance(tx, tenant));
       const deadline = contentTerms(criteria).length > 0 ? performance.now() + CONTENT_SCAN_BUDGET_MS : Infinity;
       const found: EntryRow[] = [];
-      const page = (stop?: number) => ({
-        entries: found.slice(0, limit).map(presentRow),
-        nextCursor: stop === undefined ? null : toCursor(order, stop),
-      });
+      const page = (stop?: number) =>
+        writePage(found.slice(0, limit), stop === undefined ? null : toCursor(order, stop));
 
       let length = 0;
       for await (const { rows, reached } of findEntries(tx, tenant.id, criteria, walk)) {
