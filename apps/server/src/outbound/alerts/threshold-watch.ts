@@ -3,7 +3,7 @@ import { millisecondsOf, type Threshold } from '#contract';
 import { Database, type EntryRow } from '#database';
 import { LIMITS } from '#events';
 import { type Governance, type LogState, selectSeqs } from '../../log/index.js';
-import { Clock } from '../../platform/index.js';
+import { Clock, pacedMap } from '../../platform/index.js';
 import type { ThresholdDetails } from '../delivery/message.js';
 import { raise, type ThresholdFinding, type ThresholdMemory } from '../subscriptions/alert-state.js';
 import { nextMatches } from '../subscriptions/next-matches.js';
@@ -23,20 +23,21 @@ const PACE = { messages: 5, perMs: 5 * 60_000 };
 const keyOf = (governance: Governance, group: string) => governance.pseudonym(group).slice(-16);
 
 /** Returns the last entry that it counted, if it stopped early. */
-function countRows(
+async function countRows(
   governance: Governance,
   condition: Threshold,
   rows: EntryRow[],
   memory: ThresholdMemory,
   now: number,
-): number | undefined {
+): Promise<number | undefined> {
   const { moreThan, within, throttle, by } = condition;
   const limits = { moreThan, withinMs: millisecondsOf(within), throttleMs: millisecondsOf(throttle) };
   const counter = new WindowCounter(limits, memory.tallies);
   let recordedAt = 0;
   let room = PAGE_COUNTS;
   let stoppedAt: number | undefined;
-  for (const row of rows) {
+  await pacedMap(rows, (row) => {
+    if (stoppedAt !== undefined) return;
     // A log whose head is in the future stamps every entry alike, and no window or silence would ever end.
     recordedAt = Math.min(row.recorded_at, now);
     // A sender's clock may be ahead, but nothing happens after it was recorded.
@@ -50,10 +51,8 @@ function countRows(
       if (gathered.breaches.length < MAX_BREACHES) gathered.breaches.push({ key, seq: row.seq, ...span });
       else gathered.moreBreaches++;
     }
-    if ((room -= groups.length) > 0) continue;
-    stoppedAt = row.seq;
-    break;
-  }
+    if ((room -= groups.length) <= 0) stoppedAt = row.seq;
+  });
   memory.tallies = counter.remember(recordedAt);
   return stoppedAt;
 }
@@ -74,7 +73,8 @@ export class ThresholdWatch {
       const { rows, reached } = await this.database.read(tenant, (tx) =>
         nextMatches(tx, state, condition.filter, [progress.cursor + 1, head.size], PAGE_ENTRIES),
       );
-      const stoppedAt = rows.length > 0 ? countRows(governance, condition, rows, memory, this.clock.now()) : undefined;
+      const stoppedAt =
+        rows.length > 0 ? await countRows(governance, condition, rows, memory, this.clock.now()) : undefined;
       progress.cursor = stoppedAt ?? reached;
     }
 
@@ -98,7 +98,7 @@ export class ThresholdWatch {
     await this.database.read(tenant, async (tx) => {
       for (let seqs = finding.breaches.map(({ seq }) => seq); condition.by && seqs.length > 0;) {
         const { rows, full } = await selectSeqs(tx, tenant.id, seqs);
-        for (const group of rows.flatMap((row) => groupsOf(row, condition.by)))
+        for (const group of (await pacedMap(rows, (row) => groupsOf(row, condition.by))).flat())
           names.set(keyOf(governance, group), group);
         seqs = full ? seqs.filter((seq) => seq > (rows.at(-1)?.seq ?? Infinity)) : [];
       }
