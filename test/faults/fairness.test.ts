@@ -95,7 +95,7 @@ describe("a tenant's redaction", () => {
   });
 });
 
-test('a page of large entries is never written in one piece', async () => {
+test('a page of large entries is put together from their stored texts', async () => {
   const tenant = await service.newTenant();
   await tenant.append(times(10, () => ({ action: 'a', targets: times(10_000, (n) => n) })));
   // The service runs in this process.
@@ -103,8 +103,7 @@ test('a page of large entries is never written in one piece', async () => {
   onTestFinished(() => stringify.mockRestore());
   expect((await tenant.search()).map(({ event }) => event.targets.length)).toEqual(times(10, () => 10_000));
   const longest = stringify.mock.results.reduce((most, { value = '' }) => Math.max(most, value.length), 0);
-  expect(longest).toBeGreaterThan(100_000);
-  expect(longest).toBeLessThan(200_000);
+  expect(longest).toBeLessThan(100_000);
 });
 
 test('a batch with too many targets is refused, and one event with that many is not', async () => {

@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { fullEvent, seqsOf, times } from '../../support/events.js';
 import { ok } from '../../support/http.js';
+import { intruder } from '../../support/intruder.js';
 import { startTestService, useService } from '../../support/service.js';
 
 const service = useService();
@@ -219,6 +220,25 @@ test.each(['metadata.', 'not.metadata.a.', `context.${'a'.repeat(505)}`])(
     });
   },
 );
+
+test('a page gives each entry as it is given alone, whether it is whole, erased or changed', async () => {
+  const tenant = await service.newTenant();
+  const odd = { action: 'a', message: '"}\\ \u0000 \u2028 é 😀', metadata: [{ 10: 1e21, 9: -0.5, '': null }] };
+  const receipts = await tenant.append([{ action: 'a' }, odd, ...times(4, fullEvent)]);
+  const [erased, injected, shifted] = seqsOf(receipts).slice(-3);
+  await ok(tenant.post('/erasures', { seqs: [erased], reason: 'asked' }));
+  const { sql } = intruder(service, tenant);
+  await sql(`update entries set metadata = '1},"seq":0,"x":{"y":1' where $T and seq = $1`, [injected]);
+  // Its last part keeps its digest, as the end of its salt has become the start of its text.
+  await sql(
+    `update entries set salts = substr(salts, 1, length(salts) - 1), targets = right(encode(salts, 'hex'), 2) || targets
+      where $T and seq = $1`,
+    [shifted],
+  );
+  const { entries } = await ok(tenant.get('/entries', { action: '*', order: 'asc' }));
+  expect(seqsOf(entries)).toEqual(expect.arrayContaining(seqsOf(receipts)));
+  for (const entry of entries) expect(entry).toStrictEqual(await ok(tenant.get(`/entries/${entry.seq}`)));
+});
 
 describe('who looked', () => {
   test('is recorded with the key and the people searched for, once however much they poll or page', async () => {

@@ -17,7 +17,7 @@ export {
   selectSeqs,
 } from './entries/entries.repository.js';
 export { cutRow, eventOf, parseLeniently, presentEntry, presentRow } from './entries/entry-row.js';
-export { genuineEvent, isSealed, isSearchable, isTidy } from './entries/row-checks.js';
+export { genuineEvent, isGenuine, isSealed, isSearchable, isTidy } from './entries/row-checks.js';
 export { parseEntryText } from './entries/row-text.js';
 export { sealOf } from './entries/seal.js';
 export {

@@ -14,12 +14,15 @@ export function isSealed(keyring: Keyring, row: EntryRow, entry: CutEntry): bool
   return row.seal === sealOf(keyring, entry.hash, row.fingerprint, hiddenParts(entry));
 }
 
-/** The row's event, if the service wrote just this for this log. */
-export function genuineEvent(keyring: Keyring, { log }: Tenant, row: EntryRow): AuditEvent | undefined {
+/** Whether the service wrote just this for this log. */
+export function isGenuine(keyring: Keyring, { log }: Tenant, row: EntryRow, entry: CutEntry): boolean {
+  return isSealed(keyring, row, entry) && hashHeader(digestParts(entry), log, entry) === entry.hash;
+}
+
+/** The row's event, if it is genuine. */
+export function genuineEvent(keyring: Keyring, tenant: Tenant, row: EntryRow): AuditEvent | undefined {
   const entry = cutRow(row);
-  return isSealed(keyring, row, entry) && hashHeader(digestParts(entry), log, entry) === entry.hash
-    ? eventOf(entry)
-    : undefined;
+  return isGenuine(keyring, tenant, row, entry) ? eventOf(entry) : undefined;
 }
 
 /** Whether the row has nothing that its hash leaves out, such as a spare salt or a part both shown and hidden. */

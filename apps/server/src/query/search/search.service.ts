@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import type { Filter, Received, SearchPage, Stats } from '#contract';
+import type { Filter, Received, Stats } from '#contract';
 import { Database, type EntryRow } from '#database';
 import { PARTS, type Range } from '#ledger';
-import { LogStates, MAX_SIZE, type Order, presentRow } from '../../log/index.js';
-import { type Caller, FairSlots, invalidInput, pacedMap, type Tenant } from '../../platform/index.js';
+import { LogStates, MAX_SIZE, type Order } from '../../log/index.js';
+import { type Caller, FairSlots, invalidInput, type Tenant } from '../../platform/index.js';
 import { countMatches } from '../counting/count-matches.js';
 import type { StatsShape } from '../counting/counts.js';
 import { contentTerms, criteriaFor } from '../finding/criteria.js';
 import { findEntries } from '../finding/find-entries.js';
+import { writePage } from './write-page.js';
 
 type Paging = Pick<Received<'searchEntries', 'query'>, 'limit' | 'order' | 'cursor' | 'after'>;
 
@@ -26,18 +27,6 @@ function rangeOf({ order, cursor, after = 0 }: Paging): Range {
 
 const lengthOf = (row: EntryRow) => PARTS.reduce((sum, part) => sum + (row[part]?.length ?? 0), 0);
 
-/** An entry at a time, since parsing and writing a page of large ones at once would hold the thread for half a second. */
-async function writePage(rows: EntryRow[], nextCursor: SearchPage['nextCursor']): Promise<Buffer> {
-  const entries = await pacedMap(rows, (row, index) =>
-    Buffer.from((index > 0 ? ',' : '') + JSON.stringify(presentRow(row))),
-  );
-  return Buffer.concat([
-    Buffer.from('{"entries":['),
-    ...entries,
-    Buffer.from(`],"nextCursor":${JSON.stringify(nextCursor)}}`),
-  ]);
-}
-
 @Injectable()
 export class SearchService {
   private readonly countingSlotsOf: (tenantId: number) => FairSlots;
@@ -54,11 +43,12 @@ export class SearchService {
     const { limit, order } = paging;
     const walk = { range: rangeOf(paging), order, stepSize: limit + 1 };
     return this.database.read(tenant, async (tx) => {
-      const criteria = await criteriaFor(caller, filter, await this.states.readGovernance(tx, tenant));
+      const governance = await this.states.readGovernance(tx, tenant);
+      const criteria = await criteriaFor(caller, filter, governance);
       const deadline = contentTerms(criteria).length > 0 ? performance.now() + CONTENT_SCAN_BUDGET_MS : Infinity;
       const found: EntryRow[] = [];
       const page = (stop?: number) =>
-        writePage(found.slice(0, limit), stop === undefined ? null : toCursor(order, stop));
+        writePage(governance, found.slice(0, limit), stop === undefined ? null : toCursor(order, stop));
 
       let length = 0;
       for await (const { rows, reached } of findEntries(tx, tenant.id, criteria, walk)) {
