@@ -20,7 +20,7 @@ export async function benchFairness(rig) {
   };
   const quiet = requestsOf(service.url, await newTenant('quiet'));
   const thread = new Worker(new URL('neighbour-thread.js', import.meta.url));
-  const [names] = await once(thread, 'message');
+  const [targets] = await once(thread, 'message');
   thread.unref();
   const order = (step, neighbour) => {
     thread.postMessage({ step, url: service.url, ...neighbour });
@@ -49,10 +49,10 @@ export async function benchFairness(rig) {
   }
 
   const cases = [{ name: 'quiet', results: [] }];
-  for (const name of names) {
+  for (const { name, atMost } of targets) {
     const neighbour = { name, writer: await newTenant(`noisy-${cases.length}`) };
     await order('prepare', neighbour);
-    cases.push({ name, neighbour, results: [] });
+    cases.push({ name, atMost, neighbour, results: [] });
   }
   await measure();
   for (let round = 0; round < ROUNDS; round++) {
@@ -65,7 +65,10 @@ export async function benchFairness(rig) {
   const [alone, ...disturbed] = cases;
   for (const each of disturbed) {
     const figures = { '# ms': p99Of(each), 'alone #': p99Of(alone) };
-    report(`Append p99 while another tenant ${each.name}`, figures, { ratio: p99Of(each) / p99Of(alone), atMost: 5 });
+    report(`Append p99 while another tenant ${each.name}`, figures, {
+      ratio: p99Of(each) / p99Of(alone),
+      atMost: each.atMost,
+    });
   }
   const failed = cases.flatMap(({ results }) => results).reduce((sum, result) => sum + result.failed, 0);
   report('Appends that failed meanwhile', { '#': failed, 'peak memory # MB': peak }, { ratio: failed, atMost: 0 });

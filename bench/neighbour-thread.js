@@ -4,7 +4,7 @@ import { parentPort } from 'node:worker_threads';
 import { noisyNeighbours, requestsOf } from './noisy-neighbours.js';
 
 const neighbours = noisyNeighbours();
-parentPort.postMessage(Object.keys(neighbours));
+parentPort.postMessage(Object.entries(neighbours).map(([name, { atMost = 5 }]) => ({ name, atMost })));
 
 // Each order is answered when it has been carried out.
 let stop;

@@ -37,7 +37,10 @@ function costlyOtlp() {
 const MULTIPLYING = { rules: times(9, () => ({ pattern: '.', action: 'replace' })) };
 const QUADRATIC = { rules: [{ pattern: 'a*b|a', action: 'mask' }] };
 
-/** What one tenant may do to the others. `disturb` goes on until its signal aborts, and `prepare` comes first, once. */
+/**
+ * What one tenant may do to the others. `disturb` goes on until its signal aborts, and `prepare` comes first, once.
+ * `atMost` replaces the usual target.
+ */
 export const noisyNeighbours = () => ({
   'previews rules that feed on each other': {
     disturb: repeating(
@@ -73,6 +76,8 @@ export const noisyNeighbours = () => ({
       for (let n = 0; n < 8; n++) await send('POST', '/entries', events, 201);
     },
     disturb: repeating('GET', '/entries', undefined, 200),
+    // Each page is 11 MB, which all passes through the heap of the thread that answers.
+    atMost: 10,
   },
   'stalls four uploads of 8 MiB': {
     async disturb({ open }, signal) {
