@@ -2,7 +2,8 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 
 const SLICE_MS = 1;
 const PRIORITY_MS = 10;
-const REST_MS = 2;
+/** A slice that took longer has more often been interrupted than been costly. */
+const MAX_SLICE_MS = 25;
 
 let priorityUntil = 0;
 let lastInLine: Promise<unknown> = Promise.resolve();
@@ -12,9 +13,14 @@ export function claimPriority(): void {
   priorityUntil = performance.now() + PRIORITY_MS;
 }
 
-/** Resolves when the caller may work for a millisecond. All long work stands in this one line, however much there is. */
-export function nextSlice(): Promise<unknown> {
-  return (lastInLine = lastInLine.then(() => (performance.now() < priorityUntil ? sleep(REST_MS) : nextTurn())));
+/**
+ * Resolves when the caller may work for a millisecond. All long work stands in this one line, however much there is. The
+ * rest is twice as long as the caller's last slice, so that an append, which takes several turns, meets only one long one.
+ */
+export function nextSlice(workedMs = SLICE_MS): Promise<unknown> {
+  const isWanted = () => performance.now() - workedMs < priorityUntil;
+  const restMs = 2 * Math.min(MAX_SLICE_MS, Math.max(SLICE_MS, Math.floor(workedMs)));
+  return (lastInLine = lastInLine.then(() => (isWanted() ? sleep(restMs) : nextTurn())));
 }
 
 /**
@@ -27,11 +33,12 @@ export async function pacedMap<Item, Result>(
   most = Infinity,
 ): Promise<Result[]> {
   const results: Result[] = [];
-  let slice = { from: 0, until: performance.now() + SLICE_MS };
+  let slice = { from: 0, began: performance.now() };
   for (const [index, item] of items.entries()) {
-    if (index > slice.from && (index - slice.from >= most || performance.now() > slice.until)) {
-      await nextSlice();
-      slice = { from: index, until: performance.now() + SLICE_MS };
+    const workedMs = performance.now() - slice.began;
+    if (index > slice.from && (index - slice.from >= most || workedMs > SLICE_MS)) {
+      await nextSlice(workedMs);
+      slice = { from: index, began: performance.now() };
     }
     results.push(map(item, index));
   }
